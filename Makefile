@@ -1,0 +1,33 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(abspath $(VENV))/bin
+TREE ?= build/tree
+
+.PHONY: demo test lint bench
+
+demo: $(VENV)/.speak
+	$(BIN)/shengyun say "你好，欢迎使用声韵。今天是2026年3月8日，气温-3℃，你想出去玩儿吗？" -o demo.wav
+
+test: lint
+	$(BIN)/pytest -q -n 2 --dist loadfile
+
+# mypy and import-linter need the five folders laid out as the one package that they install as.
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf $(TREE)/shengyun && mkdir -p $(TREE)
+	cp -Rp app $(TREE)/shengyun && cp -Rp voices unitdb engine frontend $(TREE)/shengyun
+	cd $(TREE) && $(BIN)/mypy --config-file $(CURDIR)/pyproject.toml shengyun
+	cd $(TREE) && $(BIN)/lint-imports --no-cache --config $(CURDIR)/pyproject.toml
+
+bench: $(VENV)/.dev
+	$(BIN)/python bench/speed.py $(TEXT)
+
+$(VENV)/.speak: pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install -q -e .
+	touch $@
+
+$(VENV)/.dev: $(VENV)/.speak
+	$(BIN)/pip install -q -e '.[dev]'
+	touch $@

@@ -1,0 +1,1 @@
+"""Signal processing and models: arrays in, arrays out. Internal to shengyun."""

@@ -1,0 +1,1 @@
+"""Multi-stream HMMs with tree-tied states."""

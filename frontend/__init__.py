@@ -1,0 +1,1 @@
+"""Text to syllables, breaks and context labels. Internal to shengyun."""

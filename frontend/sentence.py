@@ -1,0 +1,62 @@
+"""What the frontend hands to the rest of the system."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+NO_BREAK, WORD_BREAK, PHRASE_BREAK, CLAUSE_BREAK, SENTENCE_BREAK = range(5)
+
+Kind = Literal["statement", "question", "exclamation"]
+
+
+@dataclass(slots=True)
+class Syllable:
+    """One spoken syllable. Erhua is one syllable (`nar3`), whose `char` is the first hanzi."""
+
+    char: str
+    offset: int  #: index into the caller's own string
+    citation: str  #: the dictionary reading in context: `ni3`
+    pinyin: str  #: as spoken: `ni2`
+    break_after: int = NO_BREAK  #: 1 prosodic word, 2 phrase, 3 intonation phrase, 4 sentence
+
+
+class Word(NamedTuple):
+    """A dictionary word. A sentence's words cover its syllables in order."""
+
+    text: str
+    pos: str  #: jieba's part-of-speech tag
+    size: int  #: in syllables
+
+
+class Prosody(NamedTuple):
+    """How markup asks for a syllable to be said, relative to the rest."""
+
+    rate: float = 1.0
+    pitch: float = 0.0  #: semitones
+    range: float = 1.0
+    volume: float = 1.0
+    emphasis: float = 0.0  #: -1 reduced, 1 moderate, 2 strong
+
+
+class Unread(NamedTuple):
+    """A character that has no reading."""
+
+    char: str
+    offset: int
+
+
+@dataclass(slots=True)
+class Sentence:
+    """A sentence, or a bounded stretch of a very long one, ready to be spoken.
+
+    It has no syllables if it only carries unread characters or a pause.
+    """
+
+    text: str  #: as spoken: numbers and symbols written out
+    syllables: list[Syllable]
+    words: list[Word]
+    kind: Kind = "statement"
+    ends_paragraph: bool = False
+    #: seconds of silence that markup asks for after a syllable; index -1 is before the first
+    pauses: dict[int, float] = field(default_factory=dict)
+    prosody: dict[int, Prosody] = field(default_factory=dict)  #: by syllable, where not plain
+    unread: list[Unread] = field(default_factory=list)

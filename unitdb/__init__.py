@@ -1,0 +1,1 @@
+"""The unit store, selection, joining and listener feedback. Internal to shengyun."""

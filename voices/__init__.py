@@ -1,0 +1,1 @@
+"""The voice format, corpora and voice building. Internal to shengyun."""
