@@ -28,3 +28,17 @@ class Corpus:
 
     recordings: list[Recording]
     skipped: list[Skipped]
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One transcript as a layout gives it, before it is known to be the only one of its sound."""
+
+    identifier: str  #: what its source calls the recording
+    source: str  #: the file, and line, to look at
+    sounds: tuple[Path, ...]  #: the recordings that the identifier may mean
+    text: str = ""
+    pinyin: str = ""
+    speaker: str = ""
+    fault: str = ""  #: why it cannot be used, if the layout already knows
+    rank: int = 1  #: of two transcripts that differ, the lower rank wins
