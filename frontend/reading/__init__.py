@@ -1,12 +1,8 @@
-"""Scripts to sentences: words, pinyin, breaks and sandhi."""
+"""Scripts to sentences: words, pinyin, breaks and sandhi. See docs/reading.md."""
 
-from functools import cache
+from shengyun.frontend.reading.dictionary import DICTIONARY
 
 
-@cache
 def char_readings(char: str) -> tuple[str, ...]:
-    """The readings that a hanzi has in modern Mandarin, commonest first."""
-    from pypinyin import Style, pinyin
-
-    found = pinyin(char, Style.TONE3, heteronym=True, errors="ignore", neutral_tone_with_five=True)
-    return tuple(found[0][:3]) if found else ()
+    """The readings that a hanzi has in modern Mandarin, commonest first; none for other input."""
+    return DICTIONARY.characters[char].readings if len(char) == 1 else ()

@@ -1,0 +1,36 @@
+"""The part that a word plays in phrasing: coarser than its tag, finer for function words.
+
+A role in lower case is that of a single hanzi; the same in capitals is that of a longer word.
+"""
+
+_BY_TAG = {
+    "n": "noun", "s": "noun", "j": "noun", "e": "noun", "t": "time", "v": "verb", "a": "adj",
+    "b": "adj", "z": "adj", "d": "adv", "r": "pron", "p": "prep", "c": "conj", "m": "num",
+    "q": "unit", "f": "place", "k": "suffix", "y": "particle",
+}  # fmt: skip
+_BY_WORD = {
+    "de": "的 地 得 之",
+    "aspect": "了 着 过",
+    "particle": "吗 呢 吧 啊 呀 啦 嘛 么 哇 哟 喽 呗 呐 的话 似的 而已 罢了",
+    "suffix": "们 者 式 型 性 化 儿 子 般 率",
+    "place": "上 下 里 中 内 外 后 前 时 间 旁 边 处",
+    "not": "不 没 未 别 无 非",
+    "very": "很 太 最 更 挺 较 极 真 越 好 略 稍 颇",
+    "be": "是 有 像",
+    "modal": "要 会 能 想 可 敢 肯 愿 应 该 需 须",
+    "this": "这 那 每 各 某 本 此 哪 其 另 第",
+    "prefix": "小 老 大 副 新 总 女 男 超 半 全",
+    "at": "在 到 给 于 为 成 向 往 至 自",
+    "result": "出 住 完 掉 开 起 来 去 入 进 回 走 倒 光 透 满 死",
+    "prep": "把 被 让 将 使 叫 令 用 据",
+    "conj": "和 与 及 或 而 但 并 且 则 若",
+    "way": "起来 出来 下来 上来 过来 回来 进来 下去 出去 上去 过去 回去 进去 一下 一点 一些",
+}
+_ROLES = {word: role for role, words in _BY_WORD.items() for word in words.split()}
+
+
+def role_of(text: str, tag: str) -> str:
+    role = _ROLES.get(text) or ("noun" if tag == "vn" else _BY_TAG.get(tag[0], "noun"))
+    if tag in ("i", "l") and len(text) > 1:
+        role = "verb"
+    return role if len(text) == 1 else role.upper()

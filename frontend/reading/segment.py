@@ -1,0 +1,118 @@
+"""Words: the likeliest path through the dictionary's words, numerals and unlisted names."""
+
+import re
+from typing import NamedTuple
+
+from shengyun.frontend.reading.dictionary import DICTIONARY, GIVEN, NEVER, Entry
+from shengyun.frontend.script import Script
+
+# Costs (-10 ln p) of meeting an unlisted word of each kind, before those of its characters.
+_TWO_HANZI_NAME = 66
+_THREE_HANZI_NAME = 54
+_FOREIGN_NAME = 62
+_NUMERAL = 85
+_LONGEST_FOREIGN_NAME = 7
+_NUMERALS = re.compile(
+    "(?:[百千]分之)?(?:[一二两三四五六七八九几数]?十|[一二两三四五六七八九几数][百千万亿])"
+    "(?:[零一二三四五六七八九两]?[十百千万亿]|零?[一二三四五六七八九](?![起直般样定共切些边下致])){0,16}"
+    "|[零〇幺一二三四五六七八九]{3,16}"
+)
+
+
+class Cut(NamedTuple):
+    """A text as words, with every listed word that it holds, chosen or not, by where it starts."""
+
+    text: str
+    words: list[Entry]
+    lattice: list[list[Entry]]
+
+
+def segment(script: Script) -> Cut:
+    """Cut a script into words. None crosses a span with its own readings, or a requested break."""
+    text = script.text
+    whole: dict[int, Entry] = {}
+    edges = {0, len(text), *(at + 1 for at in script.breaks if 0 <= at < len(text))}
+    edges.update(at + 1 for at in script.pauses if 0 <= at < len(text))
+    for span in script.spans:
+        edges.add(span.start)
+        if span.pinyin:
+            tag = "eng" if span.kind == "latin" else _tag_of(text[span.start : span.end])
+            whole[span.start] = Entry(text[span.start : span.end], 0, tag, GIVEN, span.pinyin)
+            edges.difference_update(range(span.start + 1, span.end))
+            edges.add(span.end)
+    cut = Cut(text, [], [])
+    ordered = sorted(edges)
+    for start, end in zip(ordered, ordered[1:]):
+        if start in whole:
+            cut.words.append(whole[start])
+            cut.lattice.extend([] for _ in range(start, end))
+        else:
+            _cut_stretch(text[start:end], cut)
+    return cut
+
+
+def _tag_of(text: str) -> str:
+    entry = DICTIONARY.words[text] if len(text) > 1 else DICTIONARY.characters[text].alone
+    return (entry and entry.tag) or "nz"
+
+
+def _cut_stretch(text: str, cut: Cut) -> None:
+    """Viterbi from the right, as in jieba; a tie goes to the longer word."""
+    size = len(text)
+    listed = DICTIONARY.words
+    chars = [DICTIONARY.characters[char] for char in text]
+    numerals = {match.start(): match.end() for match in _NUMERALS.finditer(text)}
+    costs = [0] * (size + 1)
+    best: list[Entry | tuple[int, str]] = [(0, "")] * size
+    lattice: list[list[Entry]] = [[]] * size
+    for start in range(size - 1, -1, -1):
+        char = chars[start]
+        choice: Entry | tuple[int, str] = char.alone
+        least = char.alone.cost + costs[start + 1]
+        end = start + 2
+        if end <= size:
+            if text[start + 1] in char.followers:
+                found = lattice[start] = []
+                while end <= size and (entry := listed[text[start:end]]):
+                    if entry.text:
+                        found.append(entry)
+                        if (cost := entry.cost + costs[end]) <= least:
+                            least, choice = cost, entry
+                    end += 1
+            if char.surname < NEVER:
+                second = chars[start + 1]
+                cost = _TWO_HANZI_NAME + char.surname + second.given_last + costs[start + 2]
+                if cost < least:
+                    least, choice = cost, (start + 2, "nr")
+                if start + 3 <= size:
+                    given = second.given_first + chars[start + 2].given_last
+                    if (
+                        cost := _THREE_HANZI_NAME + char.surname + given + costs[start + 3]
+                    ) < least:
+                        least, choice = cost, (start + 3, "nr")
+            if char.foreign < NEVER:
+                spelling = _FOREIGN_NAME + char.foreign
+                for end in range(start + 2, min(size, start + _LONGEST_FOREIGN_NAME) + 1):
+                    if (spelling := spelling + chars[end - 1].foreign) >= NEVER:
+                        break
+                    if (cost := spelling + costs[end]) < least:
+                        least, choice = cost, (end, "nrt")
+            if start in numerals and (cost := _NUMERAL + costs[numerals[start]]) < least:
+                least, choice = cost, (numerals[start], "m")
+        costs[start], best[start] = least, choice
+    start = 0
+    while start < size:
+        choice = best[start]
+        if not isinstance(choice, Entry):
+            choice = _unlisted(text[start : choice[0]], choice[1], lattice[start])
+        cut.words.append(choice)
+        start += len(choice.text)
+    cut.lattice.extend(lattice)
+
+
+def _unlisted(text: str, tag: str, rivals: list[Entry]) -> Entry:
+    """A rare word that looks like a name or numeral is still that word."""
+    for entry in rivals:
+        if entry.text == text:
+            return entry._replace(tag=tag) if entry.cost == NEVER or tag == "m" else entry
+    return DICTIONARY.coin(text, tag)
