@@ -1,1 +1,44 @@
-"""Mandarin text-to-speech."""
+"""Mandarin text-to-speech: `shengyun.synthesize("你好").save("hello.wav")`.
+
+The names below are the whole public interface. Each is imported when it is first used.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from shengyun.frontend.errors import ShengyunError as ShengyunError
+    from shengyun.frontend.sentence import Syllable as Syllable
+    from shengyun.reading import Reading as Reading
+    from shengyun.reading import read as read
+    from shengyun.speech import Mark as Mark
+    from shengyun.speech import Speech as Speech
+    from shengyun.synthesis import stream as stream
+    from shengyun.synthesis import synthesize as synthesize
+    from shengyun.voices.voice import Voice as Voice
+
+__version__ = "0.1.0"
+
+_MODULES = {
+    "Mark": "speech",
+    "Reading": "reading",
+    "ShengyunError": "frontend.errors",
+    "Speech": "speech",
+    "Syllable": "frontend.sentence",
+    "Voice": "voices.voice",
+    "read": "reading",
+    "stream": "synthesis",
+    "synthesize": "synthesis",
+}
+__all__ = list(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'shengyun' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"shengyun.{_MODULES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return list(_MODULES)

@@ -1,1 +1,73 @@
-"""The command line."""
+"""The command line. Each command is the `command` of its own module, imported when it is run."""
+
+import os
+import sys
+from importlib import import_module
+
+import click
+
+from shengyun import __version__
+from shengyun.frontend.errors import ShengyunError
+
+_COMMANDS = {
+    "say": "Speak a text to a file, a pipe or the speakers.",
+    "batch": "Speak each line of a list to a file of its own.",
+    "read": "Show a text's words, pinyin and breaks.",
+    "plot": "Draw a text's spectrogram and pitch.",
+    "serve": "Serve OpenAI's speech API and a page to try it.",
+    "voice": "Build, inspect and export voices.",
+    "intonation": "Fit a speaker's sentence melody and rhythm.",
+    "units": "Install, build and train the unit-selection backend.",
+    "articulate": "Predict tongue and lip movement.",
+}
+#: The extra that brings each optional package.
+_EXTRAS = {
+    **dict.fromkeys(("matplotlib", "numba", "pysptk", "pyworld", "threadpoolctl"), "build"),
+    **dict.fromkeys(("fastapi", "uvicorn"), "server"),
+    **dict.fromkeys(("dask", "distributed"), "cluster"),
+}
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
+        return import_module(f"shengyun.cli.{name}").command if name in _COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="shengyun")
+def _shengyun() -> None:
+    """Mandarin text-to-speech."""
+
+
+def main() -> None:
+    """Run a command. Whatever the user can mend is one line on stderr."""
+    # The matrices are small: more BLAS threads would only spin.
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    try:
+        sys.exit(_shengyun.main(prog_name="shengyun", standalone_mode=False))
+    except ShengyunError as error:
+        _fail(str(error), 1)
+    except click.ClickException as error:
+        if "Usage:" in (message := error.format_message()):  # a group with no command
+            click.echo(message, err=True)
+            sys.exit(2)
+        _fail(message, error.exit_code)
+    except ModuleNotFoundError as error:
+        if not (extra := _EXTRAS.get((error.name or "").partition(".")[0])):
+            raise
+        _fail(f"this command needs {error.name}; install shengyun with its [{extra}] extra", 1)
+    except (click.Abort, KeyboardInterrupt):
+        sys.exit(130)
+
+
+def _fail(message: str, status: int) -> None:
+    click.echo("shengyun: " + " ".join(message.splitlines()), err=True)
+    sys.exit(status)

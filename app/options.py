@@ -1,0 +1,69 @@
+"""The options of `synthesize`, checked and loaded once."""
+
+import os
+from dataclasses import dataclass
+from numbers import Real
+
+from shengyun.engine.plan import Style
+from shengyun.frontend.errors import ShengyunError
+from shengyun.frontend.lexicon import Lexicon, load_lexicon
+from shengyun.reading import LexiconSource
+from shengyun.voices.prosody import ProsodyModel, load_prosody
+from shengyun.voices.voice import Voice
+
+VoiceSource = Voice | str | os.PathLike[str] | None
+
+CHOICES = {"backend": ("auto", "hmm", "units"), "intonation": ("two-line", "median", "none")}
+RANGES = {"speed": (0.25, 4.0), "pitch": (-12, 12), "volume": (0, 4), "pitch_range": (0, 2)}
+
+
+@dataclass(frozen=True)
+class Options:
+    """Everything that decides how a text sounds."""
+
+    voice: Voice
+    backend: str
+    style: Style
+    volume: float
+    prosody: ProsodyModel
+    lexicon: Lexicon | None
+
+    @classmethod
+    def of(
+        cls,
+        voice: VoiceSource = None,
+        backend: str = "auto",
+        speed: float = 1.0,
+        pitch: float = 0.0,
+        volume: float = 1.0,
+        intonation: str = "two-line",
+        lexicon: LexiconSource = None,
+        *,
+        pitch_range: float = 1.0,
+        intonation_model: str | os.PathLike[str] | None = None,
+    ) -> "Options":
+        style = Style(
+            _in_range("speed", speed),
+            _in_range("pitch", pitch),
+            _in_range("pitch_range", pitch_range),
+            _one_of("intonation", intonation),
+        )
+        backend, volume = _one_of("backend", backend), _in_range("volume", volume)
+        if not isinstance(voice, Voice | str | os.PathLike | None):
+            raise ShengyunError(f"voice is {type(voice).__name__}; pass a Voice or a folder")
+        voice = voice if isinstance(voice, Voice) else Voice.load(voice)
+        prosody = voice.prosody if intonation_model is None else load_prosody(intonation_model)
+        return cls(voice, backend, style, volume, prosody, load_lexicon(lexicon))
+
+
+def _in_range(name: str, value: float) -> float:
+    low, high = RANGES[name]
+    if not (isinstance(value, Real) and low <= float(value) <= high):
+        raise ShengyunError(f"{name} is {value!r}; give a number from {low:g} to {high:g}")
+    return float(value)
+
+
+def _one_of(name: str, value: str) -> str:
+    if value not in CHOICES[name]:
+        raise ShengyunError(f"{name} is {value!r}; choose one of {', '.join(CHOICES[name])}")
+    return value

@@ -1,0 +1,98 @@
+"""A speaker's HMMs, and the vocoder parameters that they generate."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from shengyun.engine.frames import Frames, Framing
+from shengyun.engine.hmm.generation import generate, with_deltas
+from shengyun.engine.hmm.model import STATES, Leaves, Model
+from shengyun.frontend.labels import Labels, phone_ids
+from shengyun.frontend.phones import ERHUA, FINALS, PHONES, SILENCES
+from shengyun.frontend.sentence import Sentence
+
+STREAMS = ["mcep", "lf0", "bap"]
+IS_SILENCE = np.isin(PHONES, SILENCES)
+IS_RHYME = np.isin(PHONES, [*FINALS, ERHUA])
+_ALWAYS_VOICED = IS_RHYME | np.isin(PHONES, ["m", "n", "l", "_i", "_u", "_v"])
+_MIN_EXAMPLES = 3  # a phone heard fewer times cannot have a leaf of its own
+
+
+def observations(frames: Frames) -> dict[str, np.ndarray]:
+    """The three streams that a voice models."""
+    statics = frames.mcep, frames.log_f0[:, None], frames.bap
+    return {name: with_deltas(static) for name, static in zip(STREAMS, statics)}
+
+
+@dataclass(frozen=True)
+class Acoustics:
+    """All that is known of how one speaker sounds."""
+
+    framing: Framing
+    model: Model
+    #: natural log F0 of the foot and the top of the speaker's range
+    pitch_range: tuple[float, float]
+    #: (3, order + 1) for each mel-cepstral coefficient: its natural variance over a sentence's
+    #: worth of speech, the variance of that, and the most by which generated speech is widened
+    global_variance: np.ndarray
+    phone_counts: np.ndarray  #: (PHONES,) examples in training
+    phone_seconds: np.ndarray  #: (PHONES,) usual length, away from a pause
+
+    @cached_property
+    def syllable_seconds(self) -> float:
+        """The usual length of a syllable in the recordings."""
+        totals = (self.phone_counts * self.phone_seconds)[~IS_SILENCE]
+        return float(totals.sum() / self.phone_counts[~IS_SILENCE & ~IS_RHYME].sum())
+
+    def covers(self, sentence: Sentence) -> bool:
+        """Whether training heard every phone of the sentence."""
+        phones = [p for syllable in sentence.syllables for p in phone_ids(syllable.pinyin)]
+        return bool(np.all(self.phone_counts[phones] >= _MIN_EXAMPLES))
+
+    def trajectory(self, stream: str, leaves: Leaves, durations: np.ndarray) -> np.ndarray:
+        """(T, D) most likely statics of a stream, for (phones, STATES) durations."""
+        gaussians, states = self.model.streams[stream], leaves[stream].ravel()
+        mean, precision = gaussians.mean.take(states, 0), gaussians.precision.take(states, 0)
+        return generate(mean, precision, durations.ravel())
+
+    def voicing(self, labels: Labels, leaves: Leaves) -> np.ndarray:
+        """(phones, STATES): whether the voiced space is the likelier.
+
+        The creak in a low tone is analysed as unvoiced, but noise is no likeness of it,
+        so vowels and sonorants are voiced unless they are at the edge of a pause.
+        """
+        weight = self.model.streams["lf0"].weight
+        assert weight is not None
+        voiced, phones = weight[leaves["lf0"], 0] > 0.5, labels.column("C")
+        sure = _ALWAYS_VOICED[phones, None].repeat(STATES, 1)
+        sure[IS_SILENCE[labels.column("L")], 0] = False
+        sure[IS_SILENCE[labels.column("R")], -1] = False
+        return (voiced | sure) & ~IS_SILENCE[phones, None]
+
+    def pitch(self, leaves: Leaves, durations: np.ndarray, voiced: np.ndarray) -> np.ndarray:
+        """(T,) log F0 from the voiced states, carried in straight lines across the others."""
+        stream, states = self.model.streams["lf0"], leaves["lf0"][voiced]
+        assert stream.weight is not None
+        times = np.flatnonzero(voiced.ravel().repeat(durations.ravel()))
+        (gaps,) = (times[1:] - times[:-1] > 1).nonzero()
+        # A leaf that was seldom voiced knows little of pitch.
+        precision = stream.precision[states] * stream.weight[states].astype(float) ** 2
+        ends = np.concatenate([gaps, gaps + 1])
+        contour = generate(stream.mean[states], precision, durations[voiced], ends)[:, 0]
+        return np.interp(np.arange(durations.sum()), times, contour)
+
+    def restore_variance(self, mcep: np.ndarray, speech: np.ndarray) -> np.ndarray:
+        """Widen each coefficient but the level about its mean, toward its global variance.
+
+        A short utterance has few phones and rightly little variance, hence the limit.
+        """
+        natural, _, most = self.global_variance
+        share = (speech / speech.sum()).astype(np.float32)
+        centred = mcep - share @ mcep
+        gain = np.sqrt(natural / (share @ np.square(centred) + 1e-9)).clip(1, most)
+        gain[0] = 1
+        centred *= gain - 1
+        return mcep + centred
+
+

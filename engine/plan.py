@@ -1,0 +1,75 @@
+"""The timing and pitch of a sentence: the targets that both backends are given."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from shengyun.engine.acoustics import Acoustics
+from shengyun.engine.hmm.model import Leaves
+from shengyun.engine.intonation import Intonation, Lines, draw_pitch
+from shengyun.engine.rhythm import Rhythm
+from shengyun.frontend.labels import Labels, label
+from shengyun.frontend.sentence import Sentence
+
+
+class Style(NamedTuple):
+    """What the caller asks of timing and pitch."""
+
+    speed: float = 1.0
+    pitch: float = 0.0  #: semitones
+    pitch_range: float = 1.0
+    intonation: str = "two-line"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A sentence on a grid of frames."""
+
+    sentence: Sentence
+    labels: Labels
+    leaves: Leaves
+    durations: np.ndarray  #: (phones, STATES) frames
+    log_f0: np.ndarray  #: (T,) with a value at every frame, voiced or not
+    voiced: np.ndarray  #: (T,) bool
+    lines: Lines  #: the top and bottom line, as log F0 at each frame
+
+    def syllable_frames(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each syllable, its first frame and the frame after its last."""
+        edges = np.concatenate([[0], self.durations.sum(1).cumsum()])
+        first, last = self.labels.spans()
+        return edges[first], edges[last]
+
+    def volume(self) -> np.ndarray | None:
+        """(T,) the gain that markup asks for, if it asks."""
+        if all(p.volume == 1 and not p.emphasis for p in self.sentence.prosody.values()):
+            return None
+        gain = np.ones(len(self.sentence.syllables))
+        for index, prosody in self.sentence.prosody.items():
+            gain[index] = prosody.volume * _EMPHASIS_GAIN**prosody.emphasis
+        nearest = np.maximum.accumulate(self.labels.syllable).clip(0)
+        return gain[nearest].repeat(self.durations.sum(1))
+
+
+_EMPHASIS_GAIN = 1.15  # 1.2 dB a step
+
+
+def plan_sentences(
+    sentences: Sequence[Sentence],
+    voice: Acoustics,
+    rhythm: Rhythm,
+    intonation: Intonation,
+    style: Style,
+) -> list[Plan]:
+    """Plan sentences that have syllables. No plan depends on the others that it is made with."""
+    all_labels = [label(sentence) for sentence in sentences]
+    all_leaves = voice.model.leaves_of([labels.contexts for labels in all_labels])
+    plans = []
+    for sentence, labels, leaves in zip(sentences, all_labels, all_leaves):
+        durations = rhythm.plan(sentence, labels, leaves, voice, style.speed)
+        voiced = voice.voicing(labels, leaves)
+        log_f0, lines = draw_pitch(sentence, labels, leaves, durations, voiced, voice, intonation, style)
+        voiced = voiced.ravel().repeat(durations.ravel())
+        plans.append(Plan(sentence, labels, leaves, durations, log_f0, voiced, lines))
+    return plans

@@ -1,0 +1,110 @@
+"""How long each syllable, state and pause lasts.
+
+A syllable's log length is a sum: the speaker's usual length for its phones, and one weight for
+each of its tone, its place in the prosodic word, the breaks on either side, and its word class.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from shengyun.engine.acoustics import IS_RHYME, Acoustics
+from shengyun.engine.hmm.model import Leaves
+from shengyun.frontend.labels import WORD_CLASSES, Labels
+from shengyun.frontend.sentence import CLAUSE_BREAK, SENTENCE_BREAK, Sentence
+
+_BREAKS = ("none", "word", "phrase", "clause", "sentence")
+#: The levels of each factor.
+FACTORS = {
+    "tone": ("1", "2", "3", "4", "5"),
+    "place": ("alone", "first", "middle", "last"),
+    "break_before": _BREAKS,
+    "break_after": _BREAKS,
+    "word_class": tuple(WORD_CLASSES),
+}
+PAUSES = ("clause", "sentence", "paragraph")
+LEAD_IN = 0.04  #: seconds of silence before a sentence, in which its first sound can begin
+
+# The power of `speed` by which each kind of sound shortens: pauses give most, consonants least.
+_PAUSE_ELASTICITY = 1.3
+_CONSONANT_ELASTICITY = 0.65
+_EMPHASIS_STRETCH = 0.12  # log length, for each step of emphasis
+_MAX_CONSONANT_SHARE = 0.65
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    """A duration model. It is relative to the speaker, but for the tempo and the pauses."""
+
+    syllable_seconds: float  #: the length of a usual syllable before any weight
+    phone_weight: float  #: how much of the difference between phones' usual lengths is kept
+    weights: dict[str, np.ndarray]  #: for each of `FACTORS`, a log length for each level
+    pauses: dict[str, float]  #: seconds, for each of `PAUSES`
+
+    def plan(
+        self, sentence: Sentence, labels: Labels, leaves: Leaves, voice: Acoustics, speed: float
+    ) -> np.ndarray:
+        """(phones, STATES) whole frames, each at least one."""
+        log_length = self.phone_weight * usual_lengths(labels, voice)
+        for name, levels in factor_levels(sentence, labels).items():
+            log_length += self.weights[name][levels]
+        for index, prosody in sentence.prosody.items():
+            log_length[index] += _EMPHASIS_STRETCH * prosody.emphasis - np.log(prosody.rate)
+        seconds = _share_out(self.syllable_seconds / speed * np.exp(log_length), labels, voice)
+        (silences,) = (labels.syllable < 0).nonzero()
+        seconds[silences] = self._silences(sentence, labels.syllable[silences[1:] - 1], speed)
+        return _state_frames(seconds / voice.framing.period, voice.model.state_durations(leaves))
+
+    def _silences(self, sentence: Sentence, after: np.ndarray, speed: float) -> list[float]:
+        seconds = [LEAD_IN + sentence.pauses.get(-1, 0)]
+        for index in after.tolist():
+            kind = "sentence" if sentence.syllables[index].break_after > CLAUSE_BREAK else "clause"
+            if sentence.ends_paragraph and index == len(sentence.syllables) - 1:
+                kind = "paragraph"
+            seconds.append(sentence.pauses.get(index, self.pauses[kind] / speed**_PAUSE_ELASTICITY))
+        seconds[-1] -= LEAD_IN  # which the next sentence brings
+        return seconds
+
+
+def usual_lengths(labels: Labels, voice: Acoustics) -> np.ndarray:
+    """Each syllable's log length as its phones would have it; 0 is the speaker's average."""
+    seconds = np.bincount(labels.syllable + 1, voice.phone_seconds[labels.column("C")])[1:]
+    return np.log(seconds / voice.syllable_seconds)
+
+
+def factor_levels(sentence: Sentence, labels: Labels) -> dict[str, np.ndarray]:
+    """For each of `FACTORS`, each syllable's level."""
+    first, _ = labels.spans()
+    breaks = np.array([SENTENCE_BREAK, *(syllable.break_after for syllable in sentence.syllables)])
+    before, after = breaks[:-1], breaks[1:]
+    return {
+        "tone": labels.column("a2")[first] - 1,
+        "place": np.array([2, 3, 1, 0])[2 * (before > 0) + (after > 0)],
+        "break_before": before,
+        "break_after": after,
+        "word_class": labels.column("c2")[first],
+    }
+
+
+def _share_out(syllables: np.ndarray, labels: Labels, voice: Acoustics) -> np.ndarray:
+    """Seconds for each phone: the initial keeps nearer its usual length than the rhyme does."""
+    phones, owner = labels.column("C"), labels.syllable + 1
+    usual, rhyme = voice.phone_seconds[phones], IS_RHYME[phones]
+    first, _ = labels.spans()
+    rhymes = np.bincount(owner, usual * rhyme)[1:]
+    stretch = syllables / (usual[first] + rhymes)
+    initials = np.minimum(
+        usual[first] * stretch**_CONSONANT_ELASTICITY, _MAX_CONSONANT_SHARE * syllables
+    )
+    seconds = usual * np.append(1, (syllables - initials) / rhymes)[owner]
+    seconds[first] = initials
+    return seconds
+
+
+def _state_frames(phones: np.ndarray, means: np.ndarray) -> np.ndarray:
+    """Divide each phone's frames among its states. Rounding errors are carried, not lost."""
+    spare = np.maximum(means - 1, 0.05)
+    spare = spare * (np.maximum(phones - means.shape[1], 0) / spare.sum(1))[:, None]
+    edges = np.rint(spare.cumsum()).astype(int)
+    edges[1:] -= edges[:-1].copy()
+    return edges.reshape(means.shape) + 1

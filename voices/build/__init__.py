@@ -1,0 +1,1 @@
+"""Building a voice from recordings. Never imported while speaking."""

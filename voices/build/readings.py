@@ -1,0 +1,148 @@
+"""What a recording might really say: other readings of its text, and pauses in it."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from shengyun.engine.hmm.alignment import Option, Path
+from shengyun.engine.hmm.model import STATES
+from shengyun.frontend.errors import ShengyunError
+from shengyun.frontend.labels import COLUMN, PHONE_ID, label, reread
+from shengyun.frontend.phones import split
+from shengyun.frontend.reading import char_readings
+from shengyun.frontend.sentence import CLAUSE_BREAK, PHRASE_BREAK, Sentence, Syllable
+
+# Log priors of departing from the frontend. Frames are scored as if independent, which overstates
+# the evidence about tenfold, so these are about ten times the log of the true odds.
+_OTHER_READING = -40.0
+_OTHER_TONE = -60.0
+_PAUSE_BETWEEN_WORDS = -30.0
+_PAUSE_FRAMES = 3  # a state: 90 ms in all, which is longer than the closure of a stop
+_BREATH_SECONDS = 0.2  # a pause this long ends an intonation phrase
+_SANDHI_READINGS = {"一": ("yi1", "yi2", "yi4"), "不": ("bu4", "bu2")}
+
+
+class _Slot(NamedTuple):
+    start: int  #: the first syllable that it covers
+    end: int
+    readings: list[tuple[str, ...]]  #: empty for a pause after syllable `start - 1`
+
+
+@dataclass(frozen=True)
+class Choices:
+    """A lattice, and what its options mean."""
+
+    written: Sentence
+    slots: list[_Slot]
+    lattice: list[list[Option]]
+
+    @classmethod
+    def of(cls, written: Sentence, heard: Sentence, other_readings: bool) -> "Choices":
+        """The options for a transcript. `heard`, the last guess at it, gives their contexts."""
+        labels = label(heard if len(heard.syllables) == len(written.syllables) else written)
+        first, last = labels.spans()
+        pause = labels.contexts[:1].copy()
+        pause[:, [COLUMN["L"], COLUMN["R"]]] = 0
+        pause[:, COLUMN["C"]] = PHONE_ID["pau"]
+        word_ends = set(np.cumsum([word.size for word in written.words]).tolist())
+        syllables, slots, lattice = written.syllables, [], [[Option(labels.contexts[:1])]]
+        start = 0
+        while start < len(syllables):
+            joins = start + 1 not in word_ends and _may_join(syllables, start)
+            end = start + 1 + (other_readings and joins)
+            priors = {tuple(s.pinyin for s in syllables[start:end]): 0.0}
+            if other_readings:
+                priors = {**_alternatives(syllables, start, end, end in word_ends), **priors}
+            rows = labels.contexts[first[start] : last[end - 1]]
+            slots.append(_Slot(start, end, list(priors)))
+            lattice.append([Option(reread(rows, r), prior) for r, prior in priors.items()])
+            if end < len(syllables) and (end in word_ends or syllables[end - 1].break_after):
+                marked = syllables[end - 1].break_after >= CLAUSE_BREAK
+                prior = 0.0 if marked else _PAUSE_BETWEEN_WORDS
+                slots.append(_Slot(end, end, []))
+                lattice.append([Option(pause[:0]), Option(pause, prior, _PAUSE_FRAMES)])
+            start = end
+        return cls(written, slots, [*lattice, [Option(labels.contexts[-1:])]])
+
+    def sentence(self, path: Path, period: float) -> Sentence:
+        """The transcript as the path reads it."""
+        source = self.written.syllables
+        word_of = [i for i, word in enumerate(self.written.words) for _ in range(word.size)]
+        words = list(self.written.words)
+        syllables: list[Syllable] = []
+        pauses, phone = {}, 1
+        for slot, options, choice in zip(self.slots, self.lattice[1:], path.choices[1:]):
+            if slot.readings:
+                syllables += _said_as(source[slot.start : slot.end], slot.readings[choice])
+                word = words[word_of[slot.start]]
+                size = word.size + len(slot.readings[choice]) - (slot.end - slot.start)
+                words[word_of[slot.start]] = word._replace(size=size)
+            elif choice:
+                seconds = pauses[len(syllables) - 1] = float(path.durations[phone].sum() * period)
+                least = CLAUSE_BREAK if seconds >= _BREATH_SECONDS else PHRASE_BREAK
+                syllables[-1].break_after = max(syllables[-1].break_after, least)
+            else:
+                syllables[-1].break_after = min(syllables[-1].break_after, PHRASE_BREAK)
+            phone += len(options[choice].contexts)
+        return replace(self.written, syllables=syllables, words=words, pauses=pauses)
+
+
+def least_frames(sentence: Sentence) -> int:
+    """How long a recording of a sentence must be to pass through all its states."""
+    return STATES * len(label(sentence).contexts)
+
+
+def _may_join(syllables: list[Syllable], index: int) -> bool:
+    """Whether the syllable after this one is a 儿 that could be its ending."""
+    following = syllables[index + 1 : index + 2]
+    return bool(following) and following[0].char == "儿" and not _is_rhotic(syllables[index].pinyin)
+
+
+def _is_rhotic(pinyin: str) -> bool:
+    return pinyin[-2] == "r"
+
+
+def _alternatives(
+    syllables: list[Syllable], start: int, end: int, ends_word: bool
+) -> dict[tuple[str, ...], float]:
+    """Other ways to say one syllable, or a syllable and a 儿, with their log priors."""
+    this = syllables[start]
+    body, tone = this.pinyin[:-1], this.pinyin[-1]
+    if end - start == 2:
+        return {(f"{body}r{tone}",): _OTHER_READING}
+    if split(this.pinyin).erhua:
+        return {(body[:-1] + tone, "er2"): _OTHER_TONE, (body[:-1] + tone,): _OTHER_TONE}
+
+    priors = {}
+    in_word = start > 0 and not syllables[start - 1].break_after
+    if in_word and ends_word:
+        priors[body + "5"] = _OTHER_TONE
+    for reading in _SANDHI_READINGS.get(this.char) or (*char_readings(this.char), this.citation):
+        if reading[-1] != "5" or in_word:
+            priors[reading] = _OTHER_READING
+    if end < len(syllables) and syllables[end].citation[-1] == "3":
+        for reading in [r for r in priors if r[-1] == "3"]:
+            priors[reading[:-1] + "2"] = _OTHER_READING
+            if not this.break_after and syllables[end].pinyin[-1] == "3":
+                del priors[reading]
+    return {(reading,): prior for reading, prior in priors.items() if _is_pinyin(reading)}
+
+
+def _is_pinyin(reading: str) -> bool:
+    try:
+        split(reading)
+    except ShengyunError:
+        return False
+    return True
+
+
+def _said_as(written: list[Syllable], reading: tuple[str, ...]) -> list[Syllable]:
+    last = written[-1]
+    if len(reading) == 1:
+        return [replace(written[0], pinyin=reading[0], break_after=last.break_after)]
+    ending = last if len(written) == 2 else replace(last, char="儿", citation="er2")
+    return [
+        replace(written[0], pinyin=reading[0], break_after=0),
+        replace(ending, pinyin=reading[1]),
+    ]

@@ -1,0 +1,67 @@
+"""What is measured of a speaker once the HMMs are trained: range, variance and tempo."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from shengyun.engine.acoustics import IS_RHYME, IS_SILENCE, Acoustics
+from shengyun.engine.hmm.model import Model
+from shengyun.frontend.labels import COLUMN
+from shengyun.frontend.phones import PHONES
+from shengyun.voices.build.takes import Take
+
+_SAMPLE_SECONDS = 900  # of the corpus; the figures are steady long before that
+_SENTENCE_SECONDS = 2.5  # isolated words are pooled to this length before a variance is taken
+_RANGE_QUANTILES = (0.05, 0.95)
+_GAIN_MARGIN = 1.05  # how far one utterance may be widened past the corpus's usual gain
+
+
+def measure_speaker(model: Model, takes: Sequence[Take]) -> Acoustics:
+    """A speaker's acoustics, from their HMMs and aligned takes."""
+    stride = max(1, round(sum(take.seconds for take in takes) / _SAMPLE_SECONDS))
+    sample = takes[::stride]
+    counts, seconds = _phone_lengths(takes)
+    framing = takes[0].features.framing
+    draft = Acoustics(framing, model, _pitch_range(sample), np.empty(0), counts, seconds)
+    return replace(draft, global_variance=_global_variance(draft, sample))
+
+
+def _pitch_range(takes: Sequence[Take]) -> tuple[float, float]:
+    pitch = [
+        take.features.load().log_f0[IS_RHYME[take.labels.column("C")].repeat(take.aligned().sum(1))]
+        for take in takes
+    ]
+    low, high = np.nanquantile(np.concatenate(pitch), _RANGE_QUANTILES)
+    return float(low), max(float(high), float(low) + 0.05)
+
+
+def _phone_lengths(takes: Sequence[Take]) -> tuple[np.ndarray, np.ndarray]:
+    contexts = np.concatenate([take.contexts for take in takes])
+    frames = np.concatenate([take.aligned().sum(1) for take in takes])
+    lengths = np.log(frames * takes[0].features.framing.period)
+    phones = contexts[:, COLUMN["C"]]
+    # A pause hides the closure of the initial after it, and draws out the rhyme before it.
+    place = np.where(IS_RHYME[phones], contexts[:, COLUMN["b2"]], contexts[:, COLUMN["b1"]])
+    weight = np.where(place > 1, 1.0, 1e-3) * ~IS_SILENCE[phones]
+    usual = np.array([np.average(lengths, weights=weight * (IS_RHYME[phones] == kind) + 1e-9)
+                      for kind in (False, True)])[IS_RHYME.astype(int)]  # fmt: skip
+    mass = np.bincount(phones, weight, len(PHONES)) + 1
+    seconds = np.exp((np.bincount(phones, weight * lengths, len(PHONES)) + usual) / mass)
+    return np.bincount(phones, minlength=len(PHONES)).astype(np.int32), seconds.astype(np.float32)
+
+
+def _global_variance(acoustics: Acoustics, takes: Sequence[Take]) -> np.ndarray:
+    variances, pool, frames = [], [], 0
+    for take in takes:
+        speech = (take.labels.syllable >= 0).repeat(take.aligned().sum(1))
+        leaves = acoustics.model.leaves(take.contexts)
+        generated = acoustics.trajectory("mcep", leaves, take.aligned())
+        pool.append(np.stack([take.features.load().mcep[speech], generated[speech]]))
+        frames += speech.sum()
+        if frames * acoustics.framing.period >= _SENTENCE_SECONDS or take is takes[-1]:
+            variances.append(np.concatenate(pool, axis=1).var(1))
+            pool, frames = [], 0
+    natural, smoothed = np.swapaxes(variances, 0, 1)
+    gain = np.sqrt(natural.mean(0) / (smoothed.mean(0) + 1e-9)) * _GAIN_MARGIN
+    return np.array([natural.mean(0), natural.var(0), gain.clip(1, 3)], np.float32)

@@ -1,0 +1,107 @@
+"""A folder of arrays with a JSON manifest: how voices and other trained models are stored.
+
+An array's file is named after its checksum, and the manifest is replaced last. So a folder
+holds a whole bundle at every moment, the old or the new, and damage is noticed on opening.
+"""
+
+import json
+import os
+import re
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from shengyun.frontend.errors import ShengyunError
+from shengyun.frontend.storage import replacing
+
+_ARRAY_FILE = re.compile(r"(\w+)\.([0-9a-f]{8})\.npy")
+
+
+@dataclass(frozen=True)
+class BundleFormat:
+    """One kind of bundle."""
+
+    noun: str  #: what users call it
+    manifest: str  #: the manifest's file name
+    version: int
+    remedy: str  #: the command that makes one
+
+    def write(
+        self,
+        folder: str | os.PathLike[str],
+        facts: Mapping[str, Any],
+        arrays: Mapping[str, np.ndarray],
+    ) -> None:
+        """Store a bundle. Of what the folder holds, only an earlier bundle is replaced."""
+        folder = prepare_folder(folder)
+        files = {}
+        for name, array in arrays.items():
+            array = np.ascontiguousarray(array)
+            files[name] = f"{name}.{zlib.crc32(array):08x}.npy"
+            with replacing(folder / files[name]) as scratch:
+                np.save(scratch, array, allow_pickle=False)
+        manifest = {"format_version": self.version, **facts, "arrays": files}
+        with replacing(folder / self.manifest) as scratch:
+            scratch.write_text(json.dumps(manifest, ensure_ascii=False, indent=1) + "\n", "utf-8")
+        for path in folder.iterdir():
+            match = _ARRAY_FILE.fullmatch(path.name)
+            if match and files.get(match[1], path.name) != path.name:
+                path.unlink()
+
+    @contextmanager
+    def open(
+        self, folder: str | os.PathLike[str]
+    ) -> Iterator[tuple[dict[str, Any], dict[str, np.ndarray]]]:
+        """Yield the manifest and the mapped arrays. What goes wrong in the block is damage."""
+        path = Path(folder) / self.manifest
+        if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on an over-long name)
+            raise ShengyunError(
+                f"no {self.noun} in {folder}: it has no {self.manifest}; "
+                f"name a folder made by `{self.remedy}`"
+            )
+        try:
+            manifest = json.loads(path.read_bytes())
+            if manifest["format_version"] > self.version:
+                raise ShengyunError(
+                    f"the {self.noun} in {folder} has format version {manifest['format_version']}"
+                    f" and this shengyun reads up to {self.version}; upgrade shengyun"
+                )
+            yield manifest, {k: _map(path.parent, file) for k, file in manifest["arrays"].items()}
+        except (OSError, EOFError, ValueError, LookupError, TypeError, AttributeError) as error:
+            cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
+            raise ShengyunError(
+                f"the {self.noun} in {folder} is damaged ({cause}); "
+                f"copy it again, or remake it with `{self.remedy}`"
+            ) from error
+
+
+def prepare_folder(folder: str | os.PathLike[str]) -> Path:
+    """Make a folder for output, or say why it cannot be written."""
+    path = Path(folder)
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise ShengyunError(f"cannot write to {folder}: {cause}; name another folder") from error
+    if not os.access(path, os.W_OK):
+        raise ShengyunError(f"cannot write to {folder}: permission denied; name another folder")
+    return path
+
+
+def _map(folder: Path, file: str) -> np.ndarray:
+    if not (match := _ARRAY_FILE.fullmatch(file)):
+        raise ValueError(f"{file!r} is no array's name")
+    try:
+        array = np.asarray(np.load(folder / file, mmap_mode="r", allow_pickle=False))
+    except FileNotFoundError:
+        raise ValueError(f"{file} is missing") from None
+    except Exception as error:  # numpy's header parser raises many kinds
+        raise ValueError(f"{file} cannot be read") from error
+    if zlib.crc32(array) != int(match[2], 16):
+        raise ValueError(f"{file} fails its checksum")
+    return array

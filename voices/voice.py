@@ -1,0 +1,96 @@
+"""A voice, and its folder."""
+
+import os
+from dataclasses import asdict, dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from shengyun.engine.acoustics import STREAMS, Acoustics
+from shengyun.engine.frames import Framing
+from shengyun.engine.hmm.model import Model
+from shengyun.frontend.phones import PHONES
+from shengyun.voices.bundle import BundleFormat
+from shengyun.voices.prosody import ProsodyModel, default_prosody
+
+VOICE_FORMAT = BundleFormat("voice", "voice.json", 1, "shengyun voice build")
+DEFAULT_FOLDER = Path(__file__).parent / "default"
+
+
+@dataclass(frozen=True, eq=False)
+class Voice:
+    """A speaker's models. Get one from `Voice.load`; it never changes, so threads may share it.
+
+    Its public attributes are `name`, `licence`, `credit` and `sample_rate`.
+    """
+
+    name: str
+    licence: str
+    credit: str
+    acoustics: Acoustics = field(repr=False)
+    #: the speaker's own intonation and rhythm, if the corpus had sentences to fit them to
+    own_prosody: ProsodyModel | None = field(default=None, repr=False)
+    corpus: dict[str, Any] = field(default_factory=dict, repr=False)  #: what it was built from
+    folder: Path | None = None
+
+    @classmethod
+    def load(cls, folder: str | os.PathLike[str] | None = None) -> "Voice":
+        """Open the voice in a folder, or the default voice."""
+        return _default_voice() if folder is None else _read(Path(folder))
+
+    @property
+    def sample_rate(self) -> int:
+        return self.acoustics.framing.sample_rate
+
+    @property
+    def prosody(self) -> ProsodyModel:
+        return self.own_prosody or default_prosody()
+
+
+def save_voice(voice: Voice, folder: str | os.PathLike[str]) -> None:
+    acoustics = voice.acoustics
+    facts = {
+        "name": voice.name,
+        "licence": voice.licence,
+        "credit": voice.credit,
+        "corpus": voice.corpus,
+        "framing": asdict(acoustics.framing),
+        "log_f0_range": acoustics.pitch_range,
+        "phones": " ".join(PHONES),
+        "prosody": voice.own_prosody and voice.own_prosody.to_json(),
+    }
+    arrays = acoustics.model.to_arrays() | {
+        "global_variance": acoustics.global_variance,
+        "phone_counts": acoustics.phone_counts,
+        "phone_seconds": acoustics.phone_seconds,
+    }
+    VOICE_FORMAT.write(folder, facts, arrays)
+
+
+@cache
+def _default_voice() -> Voice:
+    return _read(DEFAULT_FOLDER)
+
+
+def _read(folder: Path) -> Voice:
+    with VOICE_FORMAT.open(folder) as (facts, arrays):
+        framing, model = Framing(**facts["framing"]), Model.from_arrays(arrays, STREAMS)
+        widths = [stream.mean.shape[1] for stream in model.streams.values()]
+        if widths != [3 * (framing.order + 1), 3, 3 * framing.bands]:
+            raise ValueError("the framing does not fit the arrays")
+        if tuple(facts["phones"].split()) != PHONES:
+            raise ValueError("the phone set is not shengyun's")
+        low, high = map(float, facts["log_f0_range"])
+        if not 3 < low < high < 7:
+            raise ValueError("the pitch range is impossible")
+        acoustics = Acoustics(
+            framing,
+            model,
+            (low, high),
+            arrays["global_variance"],
+            arrays["phone_counts"],
+            arrays["phone_seconds"],
+        )
+        prosody = facts["prosody"] and ProsodyModel.from_json(facts["prosody"])
+        name, licence, credit = (str(facts[key]) for key in ("name", "licence", "credit"))
+        return Voice(name, licence, credit, acoustics, prosody, dict(facts["corpus"]), folder)
