@@ -4,6 +4,8 @@ import os
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 
 from shengyun.frontend.encoding import decode
@@ -61,8 +63,7 @@ def name_within(path: Path, root: Path) -> str:
     try:
         parts = path.relative_to(root).parts
     except ValueError:
-        shared = os.path.commonprefix([path.parts, root.parts])
-        parts = path.parts[max(1, len(shared)) :]
+        parts = path.parts[max(1, _shared(path.parts, root.parts)) :]
     return legible("/".join(parts))
 
 
@@ -106,7 +107,7 @@ class SoundIndex:
         elif home in self._homes and home != self.root:  # the list is of its own folder
             found = [path for path in found if home in path.parents]
         if len(found) > 1:
-            shared = {path: _shared_tail(self._parts[path][:-1], folders) for path in found}
+            shared = {path: _shared(self._parts[path][-2::-1], folders[::-1]) for path in found}
             most = max(shared.values())
             found = [path for path in found if shared[path] == most]
             found = [p for p in found if p.stem == identifier] or found
@@ -137,5 +138,6 @@ def _up(folder: Path) -> list[Path]:
     return [folder, *folder.parents]
 
 
-def _shared_tail(a: tuple[str, ...], b: list[str]) -> int:
-    return len(os.path.commonprefix([list(a[::-1]), b[::-1]]))
+def _shared(a: Sequence[str], b: Sequence[str]) -> int:
+    """How many leading items are the same."""
+    return sum(takewhile(bool, map(str.__eq__, a, b)))

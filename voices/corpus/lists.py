@@ -1,6 +1,7 @@
 """One file of many transcripts: TSV, CSV, LJSpeech, CSMSC and AISHELL."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -18,6 +19,7 @@ MAX_LIST_BYTES = 100_000_000  #: ten times AISHELL-3's largest
 
 #: The speaker within an id of AISHELL-3 (SSB, speaker, utterance) or AISHELL-1.
 _AISHELL_SPEAKER = re.compile(r"(ssb\d{4})\d{4}|bac\d{3}(s\d{4})w\d{4}")
+_COMMA_FIRST = re.compile(r"[^\t|;]*,")
 _AISHELL_BREAKS = str.maketrans({"%": "#1", "$": "#2"})
 
 
@@ -97,11 +99,14 @@ def _without_pinyin_lines(
 
 def _has_loose_commas(lines: list[str], rows: list[Row]) -> bool:
     """Whether commas part the cells, in a file typed by hand: a spreadsheet pads its rows."""
-    typed = [lines[row.line - 1].rstrip() for row in rows if row.line <= len(lines)]
-    return not any(line.endswith(",") or re.search(r"[\t|;]", line) for line in typed)
+    typed = [lines[row.line - 1].strip() for row in rows if row.line <= len(lines)]
+    if not typed or 2 * sum(bool(_COMMA_FIRST.match(line)) for line in typed) <= len(typed):
+        return False
+    _, same_width = Counter(line.count(",") for line in typed).most_common(1)[0]
+    return not (same_width > 0.9 * len(typed) and any(line.endswith(",") for line in typed))
 
 
 def _text(cells: list[str], columns: Columns, has_loose_commas: bool) -> str:
     if has_loose_commas and columns.last_text is not None:
-        return ",".join(cells[columns.last_text :])
+        return ",".join(filter(None, cells[columns.last_text :]))
     return next(filter(None, (cell(cells, column) for column in columns.text)), "")

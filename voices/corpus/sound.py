@@ -139,7 +139,9 @@ def _usable_channels(channels: np.ndarray, rate: int) -> list[np.ndarray]:
     live = [channel for channel in centred if not is_silent(channel, rate)]
     if not live:
         raise ShengyunError("the recording is silent; check the microphone and record it again")
-    live.sort(key=lambda channel: -float(channel @ channel))
+    powers = [float(channel @ channel) for channel in live]
+    # Of channels within 1 dB the first leads, so that polarity is the same in every file.
+    live.insert(0, live.pop(next(n for n, p in enumerate(powers) if p >= 0.8 * max(powers))))
     shares = [clipped_share(channel) for channel in live]
     if shares[0] < CLIPPED_SHARE:
         return [channel for channel, share in zip(live, shares) if share < CLIPPED_SHARE]

@@ -147,7 +147,8 @@ def _apply_pinyin(sentence: Sentence, pinyin: list[str], text: str) -> None:
         if at < len(slots) and slots[at].syllable.char in _ER:
             another = at + 1 < len(slots) and _base(slots[at + 1].syllable.citation) == "er"
             is_said = _base(following) == "er" and not another
-            if not is_said and (_is_erhua(token) or slots[at].joined):
+            is_spare = len(slots) - at > len(pinyin) - len(said)
+            if not is_said and is_spare:
                 at += 1
     if len(said) < len(pinyin) or at < len(slots):
         raise ShengyunError(
