@@ -1,0 +1,232 @@
+"""Samples as WAV, FLAC, MP3, Ogg Vorbis, Opus or raw PCM, a part at a time.
+
+`encode` gives bytes as soon as they exist, for a pipe or a socket, so its header cannot state
+the length. `write` and `save` go back and fill it in. Memory stays flat in all three.
+"""
+
+import io
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from numbers import Integral
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+import numpy as np
+
+from shengyun import wav
+from shengyun.frontend.errors import ShengyunError
+from shengyun.frontend.storage import replacing
+
+
+class Format(NamedTuple):
+    media_type: str
+    codec: tuple[str, str] | None = None  #: libsndfile's format and subtype
+    rates: tuple[int, ...] = ()  #: the only sample rates that it has, if it is limited
+
+
+FORMATS = {
+    "wav": Format("audio/wav"),
+    "flac": Format("audio/flac", ("FLAC", "PCM_16")),
+    "ogg": Format("audio/ogg", ("OGG", "VORBIS")),
+    "mp3": Format(
+        "audio/mpeg",
+        ("MP3", "MPEG_LAYER_III"),
+        (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000),
+    ),
+    "opus": Format("audio/ogg", ("OGG", "OPUS"), (8000, 12000, 16000, 24000, 48000)),
+    "pcm": Format("audio/pcm"),  # 16-bit, little-endian, no header
+}
+RATE_RANGE = (8000, 96000)
+
+_BLOCK = 1 << 16  # samples at a time; libvorbis overflows the stack on millions at once
+_MP3_COMPRESSION = 0.6  # a constant 64 kbit/s at 16 to 24 kHz: a player can tell length from size
+
+
+def encode(
+    parts: Iterable[np.ndarray], sample_rate: int, format: str, out_rate: int | None = None
+) -> Iterator[bytes]:
+    """Yield one of `FORMATS` for mono float parts, resampled if `out_rate` is given.
+
+    A bad format or rate is refused at the call. Nothing is yielded before the first part.
+    """
+    rate = output_rate(sample_rate, format, out_rate)
+    return _encode(_blocks(parts, sample_rate, rate), rate, format)
+
+
+def write(
+    file: BinaryIO,
+    parts: Iterable[np.ndarray],
+    sample_rate: int,
+    format: str,
+    out_rate: int | None = None,
+) -> None:
+    """Write a complete file to an empty, seekable one, such as an `io.BytesIO`."""
+    rate = output_rate(sample_rate, format, out_rate)
+    blocks = _blocks(parts, sample_rate, rate)
+    if format == "wav":
+        wav.write(file, map(pcm16, blocks), rate)
+    elif format == "pcm":
+        file.writelines(map(pcm16, blocks))
+    else:
+        spool = _Spool()
+        with _encoder(spool, rate, format) as encoder:
+            for block in blocks:
+                encoder.write(_for_codec(block, format))
+                file.write(spool.drain())
+        file.write(spool.drain())
+        for place, data in spool.revisions:
+            file.seek(place)
+            file.write(data)
+        file.seek(0, os.SEEK_END)
+
+
+def save(
+    path: str | os.PathLike[str],
+    parts: Iterable[np.ndarray],
+    sample_rate: int,
+    format: str | None = None,
+    out_rate: int | None = None,
+) -> None:
+    """Write a file whole or not at all. A bad path is refused before any part is asked for."""
+    format = format or format_of(path)
+    with _opened(path) as file:
+        if file.seekable():
+            write(file, parts, sample_rate, format, out_rate)
+        else:
+            pour(file, encode(parts, sample_rate, format, out_rate))
+
+
+def pour(pipe: BinaryIO, chunks: Iterable[bytes]) -> None:
+    """Pass each chunk on as soon as it is made."""
+    for chunk in chunks:
+        pipe.write(chunk)
+        pipe.flush()
+
+
+def format_of(path: str | os.PathLike[str]) -> str:
+    """The format that a file's name asks for. A device or a pipe with no suffix takes WAV."""
+    if not isinstance(path, str | os.PathLike):
+        raise ShengyunError(f"the path is {type(path).__name__}; pass a str or a Path")
+    suffix = Path(path).suffix.lower()[1:]
+    if suffix in FORMATS:
+        return suffix
+    if os.path.isdir(path):  # noqa: PTH112 (Path's tests raise on an over-long name)
+        raise ShengyunError(f"cannot write {path}: it is a folder; name a file")
+    if not suffix and os.path.exists(path) and not os.path.isfile(path):  # noqa: PTH110, PTH113
+        return "wav"
+    endings = ", ".join(f".{name}" for name in FORMATS)
+    raise ShengyunError(f"cannot tell a format from {str(path)!r}; end it with one of {endings}")
+
+
+def output_rate(sample_rate: int, format: str, out_rate: int | None = None) -> int:
+    """The rate asked for, or else the nearest to the sound's own that the format has."""
+    if format not in FORMATS:
+        raise ShengyunError(f"format is {format!r}; choose one of {', '.join(FORMATS)}")
+    rates = FORMATS[format].rates
+    if out_rate is None:
+        return next((r for r in rates if r >= sample_rate), max(rates, default=sample_rate))
+    low, high = RATE_RANGE
+    if not (isinstance(out_rate, Integral) and low <= out_rate <= high):
+        raise ShengyunError(f"the sample rate is {out_rate!r}; give whole Hz, {low} to {high}")
+    if rates and out_rate not in rates:
+        choices = ", ".join(map(str, rates))
+        raise ShengyunError(f"{format} has no sample rate of {out_rate}; choose one of {choices}")
+    return int(out_rate)
+
+
+def pcm16(samples: np.ndarray) -> bytes:
+    """Floats within -1 to 1 as little-endian 16-bit integers."""
+    scaled = samples * np.float32(32768)
+    np.rint(scaled, out=scaled)
+    return scaled.clip(-32768, 32767, out=scaled).astype("<i2").tobytes()
+
+
+def resample(parts: Iterable[np.ndarray], sample_rate: int, rate: int) -> Iterator[np.ndarray]:
+    """The same sound at another rate, with no seam between the parts."""
+    import soxr
+
+    resampler = soxr.ResampleStream(sample_rate, rate, 1, dtype="float32")
+    for part in parts:
+        yield resampler.resample_chunk(np.ascontiguousarray(part, np.float32))
+    yield resampler.resample_chunk(np.zeros(0, np.float32), last=True)
+
+
+def _blocks(parts: Iterable[np.ndarray], sample_rate: int, rate: int) -> Iterator[np.ndarray]:
+    blocks = (part[at : at + _BLOCK] for part in parts for at in range(0, len(part), _BLOCK))
+    return blocks if rate == sample_rate else resample(blocks, sample_rate, rate)
+
+
+def _encode(blocks: Iterator[np.ndarray], rate: int, format: str) -> Iterator[bytes]:
+    if FORMATS[format].codec is None:
+        header = wav.header(rate) if format == "wav" else b""
+        for block in blocks:
+            if len(block):
+                yield header + pcm16(block)
+                header = b""
+        if header:
+            yield header
+        return
+    spool = _Spool()
+    with _encoder(spool, rate, format) as encoder:
+        for block in blocks:
+            encoder.write(_for_codec(block, format))
+            if data := spool.drain():
+                yield data
+    if data := spool.drain():
+        yield data
+
+
+def _for_codec(block: np.ndarray, format: str) -> np.ndarray:
+    """FLAC is given the very integers that a WAV holds."""
+    return np.frombuffer(pcm16(block), "<i2") if format == "flac" else block.clip(-1, 1)
+
+
+def _encoder(spool: "_Spool", rate: int, format: str) -> AbstractContextManager[Any]:
+    import soundfile
+
+    container, subtype = FORMATS[format].codec or ()
+    mp3 = {"bitrate_mode": "CONSTANT", "compression_level": _MP3_COMPRESSION}
+    settings = mp3 if format == "mp3" else {}
+    return soundfile.SoundFile(spool, "w", rate, 1, subtype, format=container, **settings)
+
+
+@contextmanager
+def _opened(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    with replacing(path) as scratch, scratch.open("w+b" if scratch.is_file() else "wb") as file:
+        yield file
+
+
+class _Spool:
+    """What libsndfile writes to, in place of the real file, whose errors it would swallow.
+
+    It keeps only the bytes not yet drained. A later change to drained bytes, as when a header
+    is completed, is noted in `revisions`.
+    """
+
+    def __init__(self) -> None:
+        self.revisions: list[tuple[int, bytes]] = []
+        self._held = io.BytesIO()
+        self._drained = self._place = 0
+
+    def drain(self) -> bytes:
+        data, self._held = self._held.getvalue(), io.BytesIO()
+        self._drained += len(data)
+        return data
+
+    def write(self, data: bytes) -> int:
+        gone = max(self._drained - self._place, 0)
+        if gone:
+            self.revisions.append((self._place, bytes(data[:gone])))
+        self._held.seek(self._place + gone - self._drained)
+        self._held.write(data[gone:])
+        self._place += len(data)
+        return len(data)
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        end = self._drained + self._held.seek(0, os.SEEK_END)
+        self._place = offset + {os.SEEK_SET: 0, os.SEEK_CUR: self._place, os.SEEK_END: end}[whence]
+        return self._place
+
+    def tell(self) -> int:
+        return self._place
