@@ -1,27 +1,110 @@
-"""From the caller's raw text to scripts."""
+"""From the caller's raw text to scripts: markup, sentence cutting and normalisation."""
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import TYPE_CHECKING
 
-from shengyun.frontend.lexicon import Lexicon
-from shengyun.frontend.script import Script
-from shengyun.frontend.sentence import Kind, Unread
+from shengyun.frontend.errors import ShengyunError
+from shengyun.frontend.script import Script, Span
+from shengyun.frontend.text.cutting import Cutter, Stretch
+from shengyun.frontend.text.traditional import simplify
 
-_MARKS = dict(zip(",.;:?!，。、；：？！", "，。；：？！，。、；：？！"))
-_KINDS: dict[str, Kind] = {"？": "question", "！": "exclamation"}
+if TYPE_CHECKING:
+    from shengyun.frontend.lexicon import Lexicon
+    from shengyun.frontend.text.ssml import Document
+
+LONGEST = 200  #: characters in a script
+#: Hanzi and single marks, which need no rule.
+_PLAIN = re.compile(
+    r"[“‘《（]?(?:[一-鿿]+(?:[”’》）]?[，。、；：？！][“‘《（”’]?|[“”‘’《》（）]|\Z))+"
+)
+_PROLOGUE = 1000  #: characters within which an SSML document must open its root element
 
 
-def scripts(text: str | Iterable[str], lexicon: Lexicon | None = None) -> Iterator[Script]:
-    """Yield the sentences of `text` as hanzi and punctuation."""
-    for match in re.finditer(r"[^。！？!?]{1,200}[。！？!?]*", "".join(text)):
-        script = Script("", [], kind=_KINDS.get(_MARKS.get(match[0][-1], ""), "statement"))
-        for offset, char in enumerate(match[0], match.start()):
-            if char in "0123456789":
-                char = "零一二三四五六七八九"[int(char)]
-            if "一" <= char <= "鿿" or char in _MARKS:
-                script.text += _MARKS.get(char, char)
-                script.offsets.append(offset)
-            elif not char.isspace():
-                script.unread.append(Unread(char, offset))
-        if script.text or script.unread:
+def scripts(text: str | Iterable[str], lexicon: "Lexicon | None" = None) -> Iterator[Script]:
+    """Yield the sentences of plain text, Markdown or SSML, written out in hanzi.
+
+    `text` may come in pieces, cut anywhere: the scripts are those of the pieces joined.
+    """
+    pieces: Iterator[str] = iter((text,)) if isinstance(text, str) else _checked(text)
+    head, is_ssml = _opening(pieces)
+    pieces = chain((head,), pieces)
+    document = None
+    if is_ssml:
+        from shengyun.frontend.text.ssml import Document
+
+        document = Document()
+        pieces = document.flow(pieces)
+    for stretch in Cutter(pieces, lexicon):
+        script = _script(stretch, lexicon, document)
+        script.kind, script.finished = stretch.kind, stretch.finished
+        script.ends_paragraph = stretch.ends_paragraph
+        while len(script.text) > LONGEST:
+            yield _take_front(script)
+        if script.text or script.unread or script.pauses:
             yield script
+
+
+def _script(stretch: Stretch, lexicon: "Lexicon | None", document: "Document | None") -> Script:
+    text, start = stretch.text, stretch.start
+    if not lexicon and not document and _PLAIN.fullmatch(text):
+        return Script(simplify(text), list(range(start, start + len(text))))
+    from shengyun.frontend.text.normalising import normalise
+
+    script = normalise(stretch, lexicon, document.claims if document else {})
+    if document:
+        document.place(script, start + len(text))
+    return script
+
+
+def _checked(pieces: Iterable[str]) -> Iterator[str]:
+    for piece in pieces if isinstance(pieces, Iterable) else (pieces,):
+        if not isinstance(piece, str):
+            culprit = pieces if isinstance(pieces, bytes) else piece
+            raise ShengyunError(
+                f"cannot read {type(culprit).__name__}; give text as a str, or as pieces that are"
+            )
+        yield piece
+
+
+def _opening(pieces: Iterator[str]) -> tuple[str, bool]:
+    """Take pieces until it is plain whether the text is SSML; return them joined."""
+    head = ""
+    for piece in pieces:
+        head += piece
+        rest = head[:_PROLOGUE].lstrip("\ufeff \t\r\n")
+        if rest[:1] not in ("", "<"):
+            break
+        rest = re.sub(r"\A(?:(?:<\?.*?\?>|<!--.*?-->)\s*)*", "", rest, flags=re.DOTALL)
+        if re.match(r"<speak[\s>/]|<!DOCTYPE\s+speak", rest):
+            return head, True
+        undecided = rest.startswith(("<?", "<!")) or "<speak".startswith(rest)
+        if not undecided or len(head) >= _PROLOGUE:
+            break
+    return head, False
+
+
+def _take_front(script: Script) -> Script:
+    """Move the front of a script that grew too long, as digits and letters do, to a new one."""
+    inside = {i for span in script.spans for i in range(span.start + 1, span.end)}
+    places = [
+        i for i in range(LONGEST, LONGEST // 2, -1) if i not in inside and script.text[i].isalpha()
+    ]
+    after_pause = (i for i in places if i - 1 in script.breaks or not script.text[i - 1].isalpha())
+    cut = next(after_pause, places[0] if places else LONGEST)
+    front = Script(script.text[:cut], script.offsets[:cut], finished=False)
+    spans, script.spans = script.spans, []
+    for start, end, kind, pinyin in spans:
+        if start < cut:
+            front.spans.append(Span(start, min(end, cut), kind, pinyin[: cut - start]))
+        if end > cut:
+            script.spans.append(
+                Span(max(start - cut, 0), end - cut, kind, pinyin[max(cut - start, 0) :])
+            )
+    for name in ("breaks", "pauses", "prosody"):
+        notes = getattr(script, name)
+        setattr(front, name, {i: note for i, note in notes.items() if i < cut})
+        setattr(script, name, {i - cut: note for i, note in notes.items() if i >= cut})
+    script.text, script.offsets = script.text[cut:], script.offsets[cut:]
+    return front

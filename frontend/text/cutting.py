@@ -1,0 +1,231 @@
+"""Cut a flow of text into stretches: sentences, or bounded parts of long ones.
+
+The cutter pulls a piece only when it must see a character that has not come yet. So its cuts
+depend on the text alone, never on how the text arrived, and each is made as early as it can be.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from shengyun.frontend.sentence import Kind
+
+if TYPE_CHECKING:
+    from shengyun.frontend.lexicon import Lexicon
+
+#: Stand-ins for SSML elements in the flow. XML forbids these characters, so none is ever text.
+CLAIM, CLAIM_GOES_ON, PAUSE, END_SENTENCE, END_PARAGRAPH = "\x01\x02\x03\x04\x05"
+LINE_ENDS = "\n\r\v\f\x85\u2028\u2029"
+
+WHOLE = 32  #: a sentence up to this long is never cut: about seven seconds of speech
+LEAST = 6  #: nor is a shorter part than this cut off
+LONGEST = 160  #: a stretch is cut here even with no punctuation
+_HISTORY = 100  #: characters kept behind a stretch, to see how its line began
+_TRAIL = 40  #: closing quotes, spaces and the like that may follow a mark
+
+_STOPS = "。｡！？!?‼⁇⁈⁉"
+_COMMAS = "，,；;"
+_WEAK_MARKS = "、：…"
+_MARK = re.compile(f"[{_STOPS}.．{_COMMAS}{_WEAK_MARKS}{LINE_ENDS}{END_SENTENCE}{END_PARAGRAPH}]")
+_SPACES = " \t\u3000\xa0"
+_CLOSERS = "”’」』）)】》〉〕\"'*_~～`…\ufe0f\u200d" + _SPACES + PAUSE
+_AFTER_STOP = frozenset(_CLOSERS + _STOPS + ".．" + END_SENTENCE)
+_AFTER_COMMA = frozenset("”’」』）)】》…" + _SPACES + PAUSE)
+_BLANK = re.compile(f"[{_SPACES}{LINE_ENDS}\ufeff]*")
+_ABBREVIATION = (
+    r"(?:(?<![A-Za-z0-9])(?:[A-Za-z]|Mrs?|Ms|Dr|Prof|St|Jr|N[Oo]|vs|VS|Vol|Fig|Inc|Co|Ltd|etc|Tel)"
+    r"|(?<![\d.:A-Za-z-])\d{1,2}|(?:^|\s)[一二三四五六七八九十]{1,3})$"
+)
+
+
+class Stretch(NamedTuple):
+    """Raw text that becomes one script."""
+
+    text: str
+    start: int  #: index in the whole flow
+    kind: Kind
+    finished: bool
+    ends_paragraph: bool
+
+
+class _Cut(NamedTuple):
+    end: int
+    kind: Kind = "statement"
+    finished: bool = True
+    ends_paragraph: bool = False
+
+
+class Cutter:
+    """Iterates over the stretches of a text that arrives in pieces."""
+
+    def __init__(self, pieces: Iterable[str], lexicon: "Lexicon | None" = None) -> None:
+        self._pieces = iter(pieces)
+        self._lexicon = lexicon
+        self._text = ""
+        self._forgotten = 0  # characters dropped from the front of _text
+
+    def __iter__(self) -> Iterator[Stretch]:
+        start = 0
+        while True:
+            if start > 20 * _HISTORY and 2 * start > len(self._text):
+                self._forgotten += start - _HISTORY
+                self._text, start = self._text[start - _HISTORY :], _HISTORY
+            if not self._char(start):
+                return
+            if (blank := _BLANK.match(self._text, start)) and blank.end() > start:
+                start = blank.end()
+                continue
+            cut = self._next_cut(start)
+            yield Stretch(self._text[start : cut.end], self._forgotten + start, *cut[1:])
+            start = cut.end
+
+    def _char(self, index: int) -> str:
+        """The character at `index`, waiting for it if need be; "" past the end."""
+        while index >= len(self._text):
+            piece = next(self._pieces, None)
+            if piece is None:
+                return ""
+            self._text += piece
+        return self._text[index]
+
+    def _next_cut(self, start: int) -> _Cut:
+        origin = scan = start  # origin moves on past line wraps, which have no length
+        comma = weak = 0
+        while True:
+            limit = origin + (WHOLE if comma else 2 * WHOLE if weak else LONGEST)
+            if not self._char(scan):
+                return _Cut(scan, _kind(self._text[start:scan]), ends_paragraph=True)
+            if scan >= limit and self._text[scan] not in LINE_ENDS + _STOPS:
+                return _Cut(comma or weak or self._gap(start, scan), finished=False)
+            mark = _MARK.search(self._text, scan, max(limit, scan + 1))
+            if not mark:
+                scan = min(limit, len(self._text))
+                continue
+            at, scan, char = mark.start(), mark.end(), mark[0]
+            if char in LINE_ENDS:
+                scan = self._after_wrap(at)
+                if not scan:
+                    return _Cut(at, _kind(self._text[start:at]), ends_paragraph=True)
+                origin += scan - at
+            elif at < origin + LONGEST and self._is_inside_word(at):
+                continue
+            elif char in _COMMAS or char in _WEAK_MARKS:
+                scan = self._skip(scan, _AFTER_COMMA)
+                if char == "…" and self._text[at:scan].strip("… "):  # a quotation trails off
+                    return self._close(start, scan)
+                if at - origin >= LEAST:
+                    comma, weak = (scan, weak) if char in _COMMAS else (comma, scan)
+            elif char in ".．" and self._char(scan) == char:  # an ellipsis
+                scan = weak = self._skip(scan, frozenset(char))
+            else:
+                return self._close(start, scan)
+
+    def _close(self, start: int, end: int) -> _Cut:
+        """End a sentence, taking along the marks that trail after it."""
+        if self._text[end - 1] != END_PARAGRAPH:
+            end = self._skip(end, _AFTER_STOP)
+            end += self._char(end) == END_PARAGRAPH
+        last = self._text[end - 1] == END_PARAGRAPH or self._char(end) in LINE_ENDS
+        return _Cut(end, _kind(self._text[start:end]), True, last)
+
+    def _skip(self, index: int, marks: frozenset[str]) -> int:
+        limit = index + _TRAIL
+        while index < limit and ((char := self._char(index)) in marks or _is_pictograph(char)):
+            index += 1
+        return index
+
+    def _is_inside_word(self, at: int) -> bool:
+        """Whether the mark at `at` belongs to a number, address, title or lexicon entry."""
+        char = self._text[at]
+        if self._lexicon and char in self._lexicon.marks and self._splits_entry(at + 1, at):
+            return True
+        if char in "。、；…" + END_SENTENCE + END_PARAGRAPH:
+            return False
+        before, after = self._text[at - 1 : at], self._char(at + 1)
+        if before.isdigit() and after.isdigit():
+            return True
+        if char in ".．":
+            if after == char:
+                return False
+            return _is_word_part(after) or bool(
+                re.search(_ABBREVIATION, self._text[max(at - 6, 0) : at])
+            )
+        if char in "?!" and (
+            after in ("=", "[") or (_is_word_part(after) and "!" <= before <= "~")
+        ):
+            return True
+        if char == ";" and re.search("&[a-z]{2,4}$", self._text[max(at - 5, 0) : at]):
+            return True
+        return char in _STOPS and after in ("》", "〉")
+
+    def _splits_entry(self, cut: int, mark: int | None = None) -> bool:
+        """Whether a lexicon entry lies across `cut`, or holds the character at `mark`."""
+        if not self._lexicon:
+            return False
+        reach = self._lexicon.longest
+        self._char(cut + reach)
+        first = max(cut - reach, 0)
+        last_end = cut if mark is None else mark
+        return any(
+            first + start < cut and first + end > last_end
+            for start, end in self._lexicon.places(self._text[first : cut + reach])
+        )
+
+    def _gap(self, start: int, limit: int) -> int:
+        """The least harmful place to cut a stretch that has no punctuation."""
+        best, best_merit = limit, 0
+        for cut in range(limit, start, -1):
+            before, after = self._text[cut - 1], self._text[cut]
+            if after in CLAIM_GOES_ON + "{儿" + LINE_ENDS or "!" <= before <= "~":
+                continue
+            if before.isdigit() or "{" in self._text[max(start, cut - 60) : cut].rpartition("}")[2]:
+                continue
+            merit = 3 if before in _SPACES else 2 if before in "的了" else 1
+            if merit > best_merit and not self._splits_entry(cut):
+                best, best_merit = cut, merit
+            if best_merit and limit - cut > 20:
+                break
+        return best
+
+    def _after_wrap(self, at: int) -> int:
+        """Where the text goes on if the line end at `at` is a mere wrap; 0 if it ends a block."""
+        from shengyun.frontend.text import layout
+
+        if self._text[at] in "\f\u2029":
+            return 0
+        history = self._text[max(at - _HISTORY, 0) : at + 1]
+        line = history.splitlines()[-1]
+        if layout.stands_alone(line):
+            return 0
+        begin = at + 1 + (self._text[at] == "\r" and self._char(at + 1) == "\n")
+        indent = frozenset(_SPACES + ">" * line.startswith(">"))
+        resume = begin
+        while resume < begin + _TRAIL and self._char(resume) in indent:
+            resume += 1
+        if self._char(resume) in LINE_ENDS + _SPACES:
+            return 0
+        end = resume
+        while end < resume + layout.reach(line) and self._char(end) not in LINE_ENDS:
+            end += 1
+        return resume if layout.is_wrapped(line, self._text[begin:end]) else 0
+
+
+def _is_word_part(char: str) -> bool:
+    return char.isalnum() and (char.isascii() or "０" <= char <= "ｚ")
+
+
+def _is_pictograph(char: str) -> bool:
+    return "\U0001f300" <= char <= "\U0001faff" or "☀" <= char <= "❵"
+
+
+def _kind(text: str) -> Kind:
+    """By the closing marks, or by a closing 吗 where there are none."""
+    end = len(text)
+    while end and not text[end - 1].isalnum() and text[end - 1] not in CLAIM + CLAIM_GOES_ON:
+        end -= 1
+    marks = set(text[end:])
+    if not marks.isdisjoint("？?⁇⁈⁉"):
+        return "question"
+    if not marks.isdisjoint("！!‼"):
+        return "exclamation"
+    return "question" if text[end - 1 : end] in ("吗", "嗎") else "statement"

@@ -1,0 +1,177 @@
+"""Rules for numbers that count or measure: money, units, shares, ranges and scores."""
+
+import re
+
+from shengyun.frontend.text.dates import RATIO, SCORE
+from shengyun.frontend.text.measures import COUNTED, CURRENCIES, LABELLED, unit_at
+from shengyun.frontend.text.numerals import cardinal, ordinal
+from shengyun.frontend.text.rules import (
+    DASH,
+    NUMBER,
+    Match,
+    Rule,
+    compiled,
+    followed,
+    is_measured,
+    near,
+    preceded,
+)
+
+_CURRENCY = "|".join(map(re.escape, sorted(CURRENCIES, key=len, reverse=True)))
+_SHARES = {"%": "百分之", "‰": "千分之", "‱": "万分之"}
+_SCALES = {"k": "千", "K": "千", "w": "万", "W": "万"}
+_RANKED = "第|No\\.|NO\\.|星期|(?<![每一两\\d])周|礼拜|初|高|分之|[图表]|版本|附件|[\\d]比|零下|负|Top|TOP"
+_PLACED = "\\d(?:号楼?|栋|幢|单元)|[小校园]区|地铁|车厢|[路街巷弄]"
+#: The rest of a range, after which stands the unit that both ends share.
+_REST_OF_RANGE = rf" ?(?:{DASH}|[到至或]) ?-?{NUMBER}"
+
+
+def _money(match: Match) -> str:
+    scale = _SCALES.get(match["scale"], match["scale"] or "")
+    amounts = [_without_cents(n) for n in (match["low"], match["high"]) if n]
+    said = "到".join(cardinal(amount, True) for amount in amounts) + scale
+    return said if followed(match, "元|块|[美欧日港]元|英镑") else said + CURRENCIES[match["sign"]]
+
+
+def _without_cents(amount: str) -> str:
+    """5.00元 is 五元, and 5.50元 is 五点五元."""
+    return amount.rstrip("0").rstrip(".") if "." in amount else amount
+
+
+def _share(match: Match) -> str:
+    return _SHARES[match["sign"]] + ("‹一百›" if match[1] == "100" else cardinal(match[1]))
+
+
+def _fraction(match: Match) -> str | None:
+    top, bottom = match[1], match[2]
+    if near(match, "血压|mmHg|毫米汞柱") or near(match, "比分"):
+        return f"{cardinal(top)}比{cardinal(bottom)}"
+    if preceded(match, "第"):
+        return None
+    return f"{ordinal(bottom)}分之{ordinal(top)}"
+
+
+def _ratio(match: Match) -> str:
+    return "比".join(cardinal(part) for part in re.findall(NUMBER, match[0]))
+
+
+def _score(match: Match) -> str | None:
+    """3-1 is a score where sport is near, or where it could be neither a range nor a sum."""
+    if near(match, "=|等于"):
+        return None
+    if is_measured(match) and not followed(match, "[战击大力绝领落完险惜]|局[胜负]"):
+        return None
+    cued = near(match, f"{SCORE}|{RATIO}") or preceded(match, "以|队")
+    return _ratio(match) if cued or int(match[1]) >= int(match[2]) else None
+
+
+def _angle(match: Match) -> str:
+    seconds = cardinal(match[3]) + "秒" if match[3] else ""
+    return f"{cardinal(match[1], True)}度{cardinal(match[2])}分{seconds}"
+
+
+def _speed(match: Match) -> str | None:
+    """每小时十公里, unless the sentence has begun to say so."""
+    if preceded(match, f"时速.{{0,4}}|每小时|{DASH}|[到至]"):
+        return None
+    return f"每小时{cardinal(match[1], True)}公里"
+
+
+def _ten_thousands(match: Match) -> str | None:
+    """Online, 300w is 三百万."""
+    if near(match, "功率|[灯电充瓦]|输出|功耗"):
+        return cardinal(match[1], True) + "瓦"
+    slang = match[2] == "w" or near(match, "[薪粉赞价钱]|播放|收入|存款|首付|预算")
+    return cardinal(match[1], True) + "万" if slang else None
+
+
+def _number(match: Match) -> str:
+    written, text, end = match[0], match.string, match.end()
+    if rest := compiled(_REST_OF_RANGE).match(text, end):
+        end = rest.end()
+    if compiled("[元块]").match(text, end):
+        written = _without_cents(written)
+    if written.isdigit():
+        if preceded(match, r"第(?:\d+[-~、,，到至和])*"):
+            return ordinal(written)
+        if compiled(LABELLED).match(text, end) and not _counts_labels(match, end):
+            return ordinal(written)
+    measured = compiled(f"[多余]?{COUNTED}").match(text, end) or unit_at(text, end)
+    if measured and written == "2" and preceded(match, _RANKED):
+        # 周2下午 and 图2所示 label, whatever follows; 提高2倍 counts.
+        measured = unit_at(text, end) or compiled("[倍个次天米岁万亿千百成]|小时").match(text, end)
+    if written == "2" and preceded(match, r"\d[点时]") and followed(match, "分"):
+        measured = None
+    if written == "1" and followed(match, "点"):
+        return ordinal(written)
+    return cardinal(written, bool(measured))
+
+
+def _counts_labels(match: Match, end: int) -> bool:
+    """建了2栋楼 counts what 小区2栋 labels."""
+    if not compiled("[栋幢座段组队排层期]").match(match.string, end):
+        return False
+    named = compiled(r".(?:[\dA-Z]|$|[，。])").match(match.string, end) or preceded(match, _PLACED)
+    counted = preceded(match, "[有了共建成分这那]|分为") or match.string[end] in "栋幢座段组排"
+    return preceded(match, "[有了共]") or (counted and not named)
+
+
+def _unit(match: Match) -> str | None:
+    found = unit_at(match.string, match.start())
+    if (
+        not found
+        or found[1] != match.end()
+        or preceded(match, r"[A-Za-z]\d+(?<![xh]\d)(?<![xh]\d\d)")
+    ):
+        return None
+    return found[0]
+
+
+def _per(match: Match) -> str | None:
+    """The slash of 元/斤 and mg/L."""
+    if not preceded(
+        match, rf"[\d万千百](?: ?[A-Za-zμ°]+[23²³]?|[^ -~]{{0,3}})|元|/[^ /]{{1,3}}|[¥$]"
+    ):
+        return None
+    if followed(match, f"{COUNTED}|[月日时两户车]|学[期年]|季度"):
+        return "每"
+    return "每" if not preceded(match, r"\dGB?") and unit_at(match.string, match.end()) else None
+
+
+def _bearing(match: Match) -> str:
+    side = {"N": "北纬", "S": "南纬", "E": "东经", "W": "西经"}[match[2]]
+    return side * (not preceded(match, side)) + cardinal(match[1], True) + "度"
+
+
+MONEY: Rule = (
+    rf"(?<![A-Za-z])(?P<sign>{_CURRENCY}) ?(?P<low>{NUMBER})(?:{DASH}[¥$€£]?(?P<high>{NUMBER}))?"
+    r"(?P<scale>[多余]?(?:万亿|[十百千]?[万亿]|千)[多余]?|[kKwW]\b)?",
+    _money,
+)
+_AFTER_NUMBER = r"(?:(?<=[\d万亿千百多余/])|(?<=\d ))"
+#: Tried before codes: these shapes are quantities however long they are.
+SHAPED: tuple[Rule, ...] = (
+    (rf"({NUMBER}) ?(?P<sign>[%‰‱])", _share),
+    (rf"({NUMBER})(?= ?(?:{DASH}|[到至]) ?{NUMBER} ?(?P<sign>[%‰‱]))", _share),
+    (rf"({NUMBER})°(\d+)['′](?:({NUMBER})(?:[\"″]|′′))?", _angle),
+    (rf"({NUMBER})° ?([NSEW])\b", _bearing),
+    (r"(\d{1,3})['′](\d\d)[\"″]", lambda m: f"{cardinal(m[1], True)}分{cardinal(m[2])}秒"),
+    (rf"({NUMBER}) ?(?i:km/h)\b", _speed),
+    (rf"({NUMBER})([wW])\b", _ten_thousands),
+    (
+        r"(\d(?:\.\d+)?)[eE]([-+]?)(\d{1,3})\b",
+        lambda m: f"{cardinal(m[1])}乘十的{'负' * (m[2] == '-')}{ordinal(m[3])}次方",
+    ),
+    (r"(?<!\d/)([1-9]\d{0,5}|0) ?/ ?([1-9]\d{0,6})(?!\d|[./]\d)", _fraction),
+    (rf"{NUMBER}(?: ?[:：] ?{NUMBER})+", _ratio),
+    (r"(\d+)(?:st|nd|rd|th)\b", lambda m: "第" * (not preceded(m, "第")) + ordinal(m[1])),
+)
+RULES: tuple[Rule, ...] = (
+    (r"(\d{1,3}) ?[-–—] ?(\d{1,3})(?!\d|[-.:]\d)", _score),
+    (NUMBER, _number),
+)
+UNITS: tuple[Rule, ...] = (
+    (rf"{_AFTER_NUMBER}(?:° ?[CFc]\b|°|[A-Za-zμΩ]+(?:·[hm])?[23²³](?!\d)|[¥$€£])", _unit),
+    (rf"{_AFTER_NUMBER}[A-Za-zμΩ]+(?:·[hm])?", _unit),
+    ("/", _per),
+)
