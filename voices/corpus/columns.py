@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from shengyun.voices.corpus.notation import HANZI, is_pinyin
+from shengyun.voices.corpus.notation import BREAK_MARK, HANZI, is_pinyin
 
 #: Column titles, in lower case with no spaces or underscores. Earlier ones are preferred.
 TITLES = {
@@ -125,7 +125,7 @@ def _is_label(cells: list[str]) -> bool:
 
 
 def _text_columns(rows: list[list[str]], columns: dict[int, list[str]]) -> list[int]:
-    """The column with most hanzi. Where others repeat it, as in LJSpeech, the last comes first."""
+    """The column with most hanzi and any that repeat it, as in LJSpeech; fewest digits first."""
     amount = {c: sum(len(HANZI.findall(v)) for v in set(cells)) for c, cells in columns.items()}
     main = max(amount, key=amount.__getitem__, default=None)
     if main is None or not amount[main]:
@@ -139,4 +139,8 @@ def _text_columns(rows: list[list[str]], columns: dict[int, list[str]]) -> list[
             total += min(len(ours), len(theirs))
         return shared > 0.7 * total
 
-    return [column for column in sorted(columns, reverse=True) if repeats_main(column)]
+    def written_out(column: int) -> tuple[float, int]:
+        joined = "".join(columns[column])
+        return -len(re.findall(r"[\dA-Za-z]", BREAK_MARK.sub("", joined))) / len(joined), column
+
+    return sorted(filter(repeats_main, columns), key=written_out, reverse=True)

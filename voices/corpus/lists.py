@@ -8,7 +8,7 @@ from pathlib import Path
 
 from shengyun.frontend.encoding import read_text
 from shengyun.frontend.errors import ShengyunError
-from shengyun.frontend.tables import Row, read_rows
+from shengyun.frontend.tables import Row, split_rows
 from shengyun.voices.corpus.columns import Columns, cell, find_columns
 from shengyun.voices.corpus.files import SoundIndex, id_parts, name_within
 from shengyun.voices.corpus.notation import HANZI, is_pinyin, text_and_pinyin
@@ -36,8 +36,9 @@ def read_list(path: Path, index: SoundIndex, encoding: str | None) -> list[Entry
         found = find(value.strip())
         return 0 if not found else 1 if index.has_stem(value) else 0.9
 
-    lines = read_text(path, encoding).splitlines()
-    rows = _spaced_rows(lines, match) or read_rows(path, encoding)
+    written = read_text(path, encoding)
+    lines = written.splitlines()
+    rows = _spaced_rows(lines, match) or split_rows(written)
     rows, pinyin_under = _without_pinyin_lines(rows, match)
     columns = find_columns([list(row.cells) for row in rows], match)
     if not columns:
@@ -48,8 +49,8 @@ def read_list(path: Path, index: SoundIndex, encoding: str | None) -> list[Entry
     for row in rows[columns.first_row :]:
         cells = list(row.cells)
         identifier = cell(cells, columns.identifier)
-        if identifier.startswith("#") and not find(identifier):
-            continue
+        if not re.match(r"(?!#).*\w", " ".join(cells)) and not find(identifier):
+            continue  # a comment or a ruled line
         text, pinyin = text_and_pinyin(_text(cells, columns, has_loose_commas))
         pinyin = cell(cells, columns.pinyin) or pinyin or pinyin_under.get(row.line, "")
         is_prosody = "$" in pinyin or "%" in pinyin  # AISHELL-3's second list, beside content.txt
@@ -87,9 +88,9 @@ def _without_pinyin_lines(
         cells = [value for value in row.cells if value.strip()]
         if not cells:
             continue
-        joined = " ".join(cells)
+        joined = cells[0] if " " in cells[0] else " ".join(cells)
         follows_text = kept and kept[-1].line not in under and HANZI.search("".join(kept[-1].cells))
-        is_alone = not HANZI.search(joined) and not re.search(r"\d\d", cells[0])
+        is_alone = not HANZI.search("".join(cells)) and not re.search(r"\d\d", cells[0])
         if follows_text and is_alone and not match(cells[0]) and is_pinyin(joined):
             under[kept[-1].line] = joined
         else:

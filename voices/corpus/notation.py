@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from shengyun.frontend import phones
 from shengyun.frontend.errors import ShengyunError
+from shengyun.frontend.text.pinyin import split_word
 
 HANZI = re.compile(r"[〇\u3400-\u4dbf\u4e00-\u9fff\uf900-\ufaff\U00020000-\U000323af]")
 BREAK_MARK = re.compile(r"[#＃]([1-4])")
@@ -15,12 +16,8 @@ PINYIN_BREAKS = {
     **dict.fromkeys(",;:、。.?!—", 3),
 }  # fmt: skip
 
-_TONE_MARKS = {"\u0304": "1", "\u0301": "2", "\u030c": "3", "\u0306": "3", "\u0300": "4"}
-_TONE_ALIASES = {"0": "5", "6": "2"}  # 6 is a third tone that sandhi has turned into a second
 _TOKEN = re.compile(r"#[1-4]|(?:u:|[a-zü\u0300-\u036f])+[0-6]?(?:r(?![a-zü0-6]))?|\d+|\S")
-_IGNORED = frozenset("'’‘\"“”-()《》[]")
-_LONGEST_TOKEN = 40  # letters; no word of pinyin is longer
-_LONGEST_SYLLABLE = len("zhuangr")
+_IGNORED = frozenset("\0'’‘\"“”-()《》[]")
 
 
 def pinyin_tokens(line: str) -> list[str]:
@@ -85,38 +82,13 @@ def _is_interleaved(hanzi: list[str], readings: list[str]) -> bool:
         and all(HANZI.match(cell) for cell in hanzi)
         and not all(cell.isascii() and cell.isalpha() for cell in readings)
         and is_pinyin(" ".join(readings))
-        and not any(cell.isupper() for cell in readings)  # 奥迪 A4
+        and not all(re.fullmatch(r"[A-Z]\d?", cell) for cell in readings)  # 奥迪 A4
     )
 
 
 @lru_cache(maxsize=8192)
 def _syllables(token: str) -> tuple[str, ...]:
     """The syllables of one token such as `nǐhǎo` or `lu:4`; none if it is not pinyin."""
-    if len(token) > _LONGEST_TOKEN:
-        return ()
     token = re.sub(r"u[:\u0308]", "v", re.sub(r"(\d)r$", r"r\1", token))
-    letters = ""
-    tones: dict[int, str] = {}
-    for char in token:
-        if char in _TONE_MARKS or char.isdigit():
-            tones[len(letters) - 1] = _TONE_MARKS.get(char) or _TONE_ALIASES.get(char, char)
-        else:
-            letters += char
-    numbered = token[-1].isdigit()
-    # From the right, the fewest syllables; only the first of a word may start with a, e or o.
-    best: dict[int, tuple[str, ...]] = {len(letters): ()}
-    for start in reversed(range(len(letters))):
-        for end in range(start + 1, min(start + _LONGEST_SYLLABLE, len(letters)) + 1):
-            body = letters[start:end]
-            marks = [tones[at] for at in range(start, end) if at in tones]
-            whole = len(body) == len(letters)
-            if end not in best or len(marks) > 1 or not is_syllable(body):
-                continue
-            if not whole and (numbered or not re.search("[aeiouv]", body)):
-                continue
-            if start and body[0] in "aeo":
-                continue
-            found = (body + "".join(marks), *best[end])
-            if start not in best or len(found) <= len(best[start]):
-                best[start] = found
-    return best.get(0, ())
+    token = re.sub(r"(?<=[a-z])6$", "2", token)  # some corpora write a sandhied third tone as 6
+    return tuple(split_word(token) or ())

@@ -16,7 +16,7 @@ from shengyun.voices.corpus.records import Corpus, Entry, Skipped
 from shengyun.voices.corpus.sidecars import (
     SIDECAR_SUFFIXES,
     read_names,
-    read_sidecar,
+    read_sidecars,
     sidecars_of,
 )
 
@@ -68,7 +68,7 @@ def _read_folder(root: Path, encoding: str | None) -> Corpus:
     files = files_under(root)
     index = SoundIndex(root, files)
     sidecars = sidecars_of(files, index)
-    entries = [read_sidecar(path, sounds, root, encoding) for path, sounds in sidecars.items()]
+    entries = read_sidecars(sidecars, root, encoding)
     kaldi = [path for path in files if path.name.lower() == "wav.scp"]
     for scp in kaldi:
         entries += read_kaldi(scp, index, encoding)

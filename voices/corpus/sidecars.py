@@ -2,18 +2,21 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
-from shengyun.frontend.encoding import read_text
+from shengyun.frontend.encoding import decode, read_text
 from shengyun.frontend.errors import ShengyunError
 from shengyun.voices.corpus.files import SoundIndex, id_parts, legible, name_within
-from shengyun.voices.corpus.notation import HANZI, text_and_pinyin
+from shengyun.voices.corpus.notation import HANZI, is_pinyin, text_and_pinyin
 from shengyun.voices.corpus.records import Entry
 
 SIDECAR_SUFFIXES = (".txt", ".lab")
 MAX_SIDECAR_BYTES = 100_000  #: the longest recording's text and pinyin take about 10,000
 
+_TELLING_BYTES = 64  # a sentence; any more show their encoding unaided
+_CODE_PAGES = ("gb18030", "cp950")
 _TIMED_LABEL = re.compile(
     r"\s*[\d.]+\s+[\d.]+\s+[!-~]+\s*$", re.MULTILINE
 )  # HTK's: start end phone
@@ -48,7 +51,47 @@ def sidecars_of(files: list[Path], index: SoundIndex) -> dict[Path, tuple[Path, 
     return found
 
 
-def read_sidecar(path: Path, sounds: tuple[Path, ...], root: Path, encoding: str | None) -> Entry:
+def read_sidecars(
+    sidecars: dict[Path, tuple[Path, ...]], root: Path, encoding: str | None
+) -> list[Entry]:
+    short = {} if encoding else _short_files(sidecars)
+    shared = _shared_code_page(list(short.values()))
+    return [
+        _read_sidecar(path, sounds, root, shared if path in short else encoding)
+        for path, sounds in sidecars.items()
+    ]
+
+
+def _short_files(paths: Iterable[Path]) -> dict[Path, bytes]:
+    """The files that are in a legacy code page, and too short to show which."""
+    short = {}
+    for path in paths:
+        with suppress(OSError):
+            if path.is_file() and path.stat().st_size <= _TELLING_BYTES:
+                short[path] = path.read_bytes()
+    return {path: data for path, data in short.items() if not _is_unicode(data)}
+
+
+def _is_unicode(data: bytes) -> bool:
+    if data.isascii() or data.startswith((b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")):
+        return True
+    try:
+        text = data.decode()
+    except UnicodeDecodeError:
+        return b"\0" in data
+    return bool(HANZI.search(text)) or (len(text) > 2 and is_pinyin(text))
+
+
+def _shared_code_page(files: list[bytes]) -> str | None:
+    """One word reads as well in GBK as in Big5, but a folder of them does not."""
+    pooled = b"\n".join(files)
+    with suppress(ShengyunError):
+        text = decode(pooled)
+        return next((page for page in _CODE_PAGES if pooled.decode(page, "replace") == text), None)
+    return None
+
+
+def _read_sidecar(path: Path, sounds: tuple[Path, ...], root: Path, encoding: str | None) -> Entry:
     name, source = name_within(path.with_suffix(""), root), name_within(path, root)
     try:
         if not path.is_file() or path.stat().st_size > MAX_SIDECAR_BYTES:

@@ -162,7 +162,7 @@ def _mixed(channels: list[np.ndarray]) -> np.ndarray:
         correlation = _correlation(channel, loudest)
         if abs(correlation) >= SAME_SIGNAL:
             copies.append(channel if correlation > 0 else -channel)
-    return np.mean(copies, axis=0, dtype=np.float32)
+    return np.add.reduce(copies) / np.float32(len(copies))
 
 
 def _correlation(a: np.ndarray, b: np.ndarray) -> float:

@@ -9,14 +9,15 @@ from typing import NamedTuple
 from shengyun.frontend import phones
 from shengyun.frontend.errors import ShengyunError
 from shengyun.frontend.sentence import (
+    CLAUSE_BREAK,
     NO_BREAK,
-    PHRASE_BREAK,
     SENTENCE_BREAK,
     WORD_BREAK,
     Sentence,
     Syllable,
     Word,
 )
+from shengyun.frontend.text.pinyin import stand_in
 from shengyun.voices.corpus.notation import (
     BREAK_MARK,
     HANZI,
@@ -34,6 +35,7 @@ _NOISE_TAG = re.compile(r"(?i)[<\[](?:\w*noise|unk|spn|nsn|spk|fil|laugh\w*|coug
 _SPACE = r"[ \t\u3000\xa0]+"
 #: A space between words means nothing, except where it keeps Latin words or numbers apart.
 _WORD_SPACE = rf"(?<=[^\x00-\x7f]){_SPACE}|(?<![ \t\u3000\xa0]){_SPACE}(?=[^\x00-\x7f])"
+_PAUSE = re.compile(r"[，。、；：？！,.;:?!…—\n]")
 _ER = "儿兒"
 
 
@@ -64,8 +66,10 @@ def transcribe(recording: Recording) -> Sentence:
     pinyin = _checked(pinyin_tokens(given))
     if pinyin:
         _apply_pinyin(sentence, pinyin, text)
-    _apply_breaks(sentence.syllables, marks)
-    if pinyin:
+    _apply_breaks(sentence.syllables, marks, text)
+    if marks and not pinyin:
+        _drop_sandhi_before_pauses(sentence.syllables)
+    if marks or pinyin:
         _add_certain_sandhi(sentence.syllables)
     return sentence
 
@@ -109,7 +113,7 @@ def _from_pinyin(tokens: list[str]) -> Sentence:
     syllables: list[Syllable] = []
     for token in tokens:
         if token not in PINYIN_BREAKS:
-            syllables.append(Syllable(token, 0, token, token))
+            syllables.append(Syllable(stand_in(token), 0, token, token))
         elif syllables:
             syllables[-1].break_after = max(syllables[-1].break_after, PINYIN_BREAKS[token])
     syllables[-1].break_after = SENTENCE_BREAK
@@ -120,7 +124,7 @@ def _from_pinyin(tokens: list[str]) -> Sentence:
         if is_foot and not syllables[end].break_after:  # a last odd syllable joins this foot
             syllable.break_after = WORD_BREAK
         if syllable.break_after:
-            words.append(Word(" ".join(spoken[start:end]), "x", end - start))
+            words.append(Word("".join(s.char for s in syllables[start:end]), "x", end - start))
             start = end
     _add_certain_sandhi(syllables)
     return Sentence(" ".join(spoken), syllables, words)
@@ -234,11 +238,17 @@ def _add_certain_sandhi(syllables: list[Syllable]) -> None:
             syllable.pinyin = syllable.pinyin[:-1] + "2"
 
 
-def _apply_breaks(syllables: list[Syllable], marks: dict[int, int]) -> None:
-    """Marks down to `#1` replace all predicted breaks but punctuation's; others add to them."""
-    if WORD_BREAK in marks.values():
-        for syllable in syllables:
-            if syllable.break_after <= PHRASE_BREAK:
+def _drop_sandhi_before_pauses(syllables: list[Syllable]) -> None:
+    for syllable in syllables:
+        if syllable.break_after >= CLAUSE_BREAK and syllable.citation[-1] == "3":
+            syllable.pinyin = syllable.citation
+
+
+def _apply_breaks(syllables: list[Syllable], marks: dict[int, int], text: str) -> None:
+    """Full marking, shown by a `#1` or `#4`, replaces all predicted breaks but punctuation's."""
+    if {WORD_BREAK, SENTENCE_BREAK} & set(marks.values()):
+        for syllable, following in pairwise(syllables):
+            if not _PAUSE.search(text, syllable.offset, following.offset):
                 syllable.break_after = NO_BREAK
     offsets = [syllable.offset for syllable in syllables]
     for offset, level in marks.items():
