@@ -1,0 +1,1 @@
+"""The HTTP server: OpenAI's speech API and the pages. It needs the `server` extra."""
