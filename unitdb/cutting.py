@@ -1,0 +1,114 @@
+"""From an aligned recording to its units.
+
+An aligner's boundaries are consistent but not phonetic: it leaves the closure of a stop with the
+vowel before, and counts the start of a vowel as its initial. They are moved to what is heard.
+"""
+
+import numpy as np
+
+from shengyun.engine.frames import Framing
+from shengyun.frontend.phones import split
+from shengyun.unitdb.alignment import Alignment
+from shengyun.unitdb.features import Prosody, describe
+from shengyun.unitdb.phonetics import STOPS, VOICED
+from shengyun.unitdb.pitch_marks import find_marks
+from shengyun.unitdb.tracks import Tracks, measure, steady_pitch
+from shengyun.unitdb.unit import CREAK, MARGIN, PERIODIC, SPECTRUM_POINTS, TRACK, Sound, Unit, UnitName
+
+SPEECH_LEVEL = 0.08  #: RMS of the loud part of every recording, as the HMM backend speaks
+_CLOSURE = 6  # frames of the silence before a stop that are kept as its closure
+_SEARCH = 12  # frames on either side of a boundary in which a closure is looked for
+_CLOSED = 18  # dB below its peak at which a vowel has ended
+_VOICED = 14  # dB below the start of a vowel at which its voicing has begun
+_AUDIBLE = 25  # dB below a syllable's peak; what is weaker does not count in its features
+_PAD = _CLOSURE + MARGIN
+
+
+def cut_units(alignment: Alignment, samples: np.ndarray, framing: Framing, foot: float) -> list[Unit]:
+    """The units of a recording. `foot` is the bottom of the speaker's range in semitones."""
+    hop, contexts = framing.hop, alignment.contexts
+    first, last = alignment.edges[0, 0] - _PAD, alignment.edges[-1, 2] + MARGIN
+    samples = _levelled(_excerpt(samples, first * hop, last * hop), hop)
+    steps, tracks = _excerpt(alignment.pitch, first, last), measure(samples, framing)
+    landmarks = _landmarks(alignment, alignment.edges - first, steps > 0, tracks)
+
+    track = np.zeros(len(steps), TRACK)
+    track["level"], track["change"], track["pitch"] = tracks.level, tracks.change, foot
+    kinds, prosody = np.zeros(len(steps), np.uint8), []
+    for start, _, voicing, end in landmarks:
+        level = tracks.level[voicing:end]
+        pitch, steady = steady_pitch(steps[voicing:end], level, foot)
+        track["pitch"][voicing:end], track["steady"][voicing:end] = pitch, steady
+        kinds[voicing:end] = np.where(steady, PERIODIC, CREAK)
+        audible = level > level.max() - _AUDIBLE
+        loudness = float(10 * np.log10(np.mean(10 ** (level[audible] / 10))))
+        creak = 1 - float(steady[audible].mean())
+        prosody.append(Prosody.of((end - start) * framing.period, pitch[audible], loudness, creak))
+    marks = find_marks(samples, track["pitch"], kinds, framing)
+
+    units, text = [], "".join(context.char[:1] or "?" for context in contexts)
+    for position, features in enumerate(describe(contexts, prosody)):
+        start, release, voicing, end = landmarks[position]
+        low, high = start - MARGIN, end + MARGIN
+        own = marks[(marks["at"] >= low * hop) & (marks["at"] < high * hop)].copy()
+        own["at"] -= low * hop
+        sound = Sound(samples[low * hop : high * hop], own, track[low:high], release - low, voicing - low)
+        points = np.linspace(voicing, end - 1, SPECTRUM_POINTS).round().astype(int)
+        name, pinyin = UnitName(alignment.name, position), contexts[position].pinyin
+        units.append(Unit(name, pinyin, text, features, tracks.cepstra[points], sound))
+    return units
+
+
+def _landmarks(
+    alignment: Alignment, edges: np.ndarray, voiced: np.ndarray, tracks: Tracks
+) -> list[list[int]]:
+    """For each syllable, the frames of its start, release, voicing and end."""
+    found: list[list[int]] = []
+    for context, (start, middle, end) in zip(alignment.contexts, edges.tolist()):
+        initial, release = split(context.pinyin).initial, start
+        if initial in STOPS and found and found[-1][3] == start:
+            start, release = _closure(tracks, found[-1][2], start, middle)
+            found[-1][3] = start
+        elif initial in STOPS:
+            start = max(start - _CLOSURE, found[-1][3] if found else 0)
+        voicing = start if initial in VOICED else _voicing(tracks, voiced, release, middle, end)
+        found.append([start, release, voicing, end])
+    return found
+
+
+def _closure(tracks: Tracks, vowel: int, boundary: int, middle: int) -> tuple[int, int]:
+    """Where the closure near a boundary starts and ends. The vowel before starts at `vowel`."""
+    low = max(boundary - _SEARCH, (vowel + boundary + 1) // 2)
+    high = max(min(boundary + _SEARCH, middle - 1), low + 1)
+    quietest = low + int(np.argmin((tracks.level + tracks.high)[low:high]))
+    rise = tracks.high[quietest:high] - tracks.high[quietest:high].min()
+    release = quietest + max(int(np.argmax(rise > min(10, rise.max() / 2))) - 1, 0)
+    start, closed = quietest, tracks.level[vowel : quietest + 1].max() - _CLOSED
+    while start > low and tracks.level[start - 2 : start].max() < closed:
+        start -= 1
+    return min(start + 1, quietest), release
+
+
+def _voicing(tracks: Tracks, voiced: np.ndarray, release: int, middle: int, end: int) -> int:
+    """Where the voice starts after a voiceless initial."""
+    low = min(max(release + 1, middle - 3), end - 2)
+    peak = low + int(np.argmax(tracks.low[low : max(min(middle + 4, end - 3), low + 1)]))
+    onset = peak
+    while onset > release + 2 and tracks.low[onset - 1] > tracks.low[peak] - _VOICED:
+        onset -= 1
+    # Aspiration is loud in the low band too, but has no pitch.
+    heard = voiced[onset : peak + 1]
+    return onset + int(np.argmax(heard))
+
+
+def _excerpt(values: np.ndarray, start: int, end: int) -> np.ndarray:
+    """A slice, with zeros for what lies outside."""
+    inside = values[max(start, 0) : end]
+    return np.pad(inside, (max(-start, 0), end - max(start, 0) - len(inside)))
+
+
+def _levelled(samples: np.ndarray, hop: int) -> np.ndarray:
+    """With the frames within 15 dB of the loud ones brought to `SPEECH_LEVEL`."""
+    power = np.square(samples).reshape(-1, hop).mean(1)
+    loud = power[power >= 0.03 * np.quantile(power, 0.97)]
+    return samples * np.float32(SPEECH_LEVEL / (np.sqrt(loud.mean()) + 1e-9))
