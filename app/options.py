@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 from numbers import Real
 
-from shengyun.engine.plan import Style
+from shengyun.engine.style import Style
 from shengyun.frontend.errors import ShengyunError
 from shengyun.frontend.lexicon import Lexicon, load_lexicon
 from shengyun.reading import LexiconSource

@@ -8,14 +8,15 @@ import numpy as np
 from shengyun.engine.frames import Frames, Framing
 from shengyun.engine.hmm.generation import generate, with_deltas
 from shengyun.engine.hmm.model import STATES, Leaves, Model
-from shengyun.frontend.labels import Labels, phone_ids
+from shengyun.frontend.labels import Labels, label, phone_ids
 from shengyun.frontend.phones import ERHUA, FINALS, PHONES, SILENCES
-from shengyun.frontend.sentence import Sentence
+from shengyun.frontend.sentence import Sentence, Syllable, Word
 
 STREAMS = ["mcep", "lf0", "bap"]
 IS_SILENCE = np.isin(PHONES, SILENCES)
 IS_RHYME = np.isin(PHONES, [*FINALS, ERHUA])
 _ALWAYS_VOICED = IS_RHYME | np.isin(PHONES, ["m", "n", "l", "_i", "_u", "_v"])
+_PROBES = "ma{0} shi4 dang{0} xin1 you{0} xing2 jian{0} dao4"
 _MIN_EXAMPLES = 3  # a phone heard fewer times cannot have a leaf of its own
 
 
@@ -44,6 +45,17 @@ class Acoustics:
         """The usual length of a syllable in the recordings."""
         totals = (self.phone_counts * self.phone_seconds)[~IS_SILENCE]
         return float(totals.sum() / self.phone_counts[~IS_SILENCE & ~IS_RHYME].sum())
+
+    @cached_property
+    def tone_span(self) -> float:
+        """In log F0, how far the HMMs put a first tone above the trough of a third."""
+        syllables = [Syllable("", 0, p, p) for tone in "13" for p in _PROBES.format(tone).split()]
+        labels = label(Sentence("", syllables, [Word("", "n", 2)] * (len(syllables) // 2)))
+        leaves = self.model.leaves(labels.contexts)["lf0"]
+        pitch = self.model.streams["lf0"].mean[leaves[IS_RHYME[labels.column("C")], 1:4], 0]
+        first, third = pitch.reshape(2, -1, 2, 3)[:, :, 0]
+        span = float(first.mean() - third.min(1).mean())
+        return max(span, 0.4 * (self.pitch_range[1] - self.pitch_range[0]))
 
     def covers(self, sentence: Sentence) -> bool:
         """Whether training heard every phone of the sentence."""

@@ -2,25 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from shengyun.engine.acoustics import Acoustics
 from shengyun.engine.hmm.model import Leaves
-from shengyun.engine.intonation import Intonation, Lines, draw_pitch
+from shengyun.engine.intonation.drawing import Lines, draw_pitch
+from shengyun.engine.intonation.model import Intonation, rhyme_frames
 from shengyun.engine.rhythm import Rhythm
+from shengyun.engine.style import Style
 from shengyun.frontend.labels import Labels, label
 from shengyun.frontend.sentence import Sentence
 
 
-class Style(NamedTuple):
-    """What the caller asks of timing and pitch."""
-
-    speed: float = 1.0
-    pitch: float = 0.0  #: semitones
-    pitch_range: float = 1.0
-    intonation: str = "two-line"
+_EMPHASIS_GAIN = 1.15  # 1.2 dB a step
 
 
 @dataclass(frozen=True)
@@ -37,9 +32,8 @@ class Plan:
 
     def syllable_frames(self) -> tuple[np.ndarray, np.ndarray]:
         """For each syllable, its first frame and the frame after its last."""
-        edges = np.concatenate([[0], self.durations.sum(1).cumsum()])
-        first, last = self.labels.spans()
-        return edges[first], edges[last]
+        starts, _, ends = rhyme_frames(self.labels, self.durations)
+        return starts, ends
 
     def volume(self) -> np.ndarray | None:
         """(T,) the gain that markup asks for, if it asks."""
@@ -50,9 +44,6 @@ class Plan:
             gain[index] = prosody.volume * _EMPHASIS_GAIN**prosody.emphasis
         nearest = np.maximum.accumulate(self.labels.syllable).clip(0)
         return gain[nearest].repeat(self.durations.sum(1))
-
-
-_EMPHASIS_GAIN = 1.15  # 1.2 dB a step
 
 
 def plan_sentences(
@@ -69,7 +60,8 @@ def plan_sentences(
     for sentence, labels, leaves in zip(sentences, all_labels, all_leaves):
         durations = rhythm.plan(sentence, labels, leaves, voice, style.speed)
         voiced = voice.voicing(labels, leaves)
-        log_f0, lines = draw_pitch(sentence, labels, leaves, durations, voiced, voice, intonation, style)
+        raw = voice.pitch(leaves, durations, voiced)
+        log_f0, lines = draw_pitch(sentence, labels, durations, raw, voice, intonation, style)
         voiced = voiced.ravel().repeat(durations.ravel())
         plans.append(Plan(sentence, labels, leaves, durations, log_f0, voiced, lines))
     return plans

@@ -1,0 +1,104 @@
+"""The numbers of an intonation model, and the clocks that its waves run on."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from shengyun.frontend.labels import Labels
+from shengyun.frontend.sentence import CLAUSE_BREAK, SENTENCE_BREAK, Sentence
+
+SEMITONE = float(np.log(2) / 12)  #: in natural log F0
+POINTS = 10  #: at which a syllable's pitch is taken, evenly over its rhyme
+PLACES = (np.arange(POINTS) + 0.5) / POINTS
+TONES = 5
+BREATH_SECONDS = 10.0  #: the longest that the big wave runs without a reset
+
+_CLOCK_AFTER_PAUSE = 0.15  # a breath within a sentence winds the big wave back to this share
+_FINAL_SECONDS = 0.4  # time constant of final lowering
+_CLAUSE_FINALITY = 0.4  # a clause is lowered by this share of what a sentence is
+
+
+class Clocks(NamedTuple):
+    """For each syllable, at the middle of its rhyme."""
+
+    breath: np.ndarray  #: seconds on the big wave
+    chunk: np.ndarray  #: seconds since its prosodic word began
+    finality: np.ndarray  #: from 0 far from a pause to 1 on a sentence's last syllable
+
+
+@dataclass(frozen=True)
+class Wave:
+    """A line in semitones. It is the paper's equation 7, its b taken into `base`, and a final fall:
+
+    base + a ln(1 - c breath) + small alpha chunk exp(-alpha chunk) + final finality
+
+    With c above 0 the decline gathers pace, as in the paper; with c below 0 it levels off.
+    """
+
+    base: float
+    a: float
+    c: float
+    small: float
+    alpha: float
+    final: float
+
+    def at(self, clocks: Clocks) -> np.ndarray:
+        return wave_terms(clocks, self.c, self.alpha) @ (self.base, self.a, self.small, self.final)
+
+
+def wave_terms(clocks: Clocks, c: float, alpha: float) -> np.ndarray:
+    """(syllables, 4): what base, a, small and final each multiply."""
+    terms = np.ones((len(clocks.breath), 4))
+    terms[:, 1] = np.log1p(-c * clocks.breath)
+    terms[:, 2] = alpha * clocks.chunk * np.exp(-alpha * clocks.chunk)
+    terms[:, 3] = clocks.finality
+    return terms
+
+
+@dataclass(frozen=True)
+class Intonation:
+    """Lines are in semitones from the middle of the speaker's range, which is `span` wide.
+
+    Tones are in the units of the paper's templates: -0.5 on the bottom line, 0.5 on the top.
+    """
+
+    span: float
+    top: Wave
+    bottom: Wave
+    median: Wave
+    width: float  #: the median model's range, which the paper finds to follow no wave
+    levels: np.ndarray  #: (TONES,) the mean height of each tone
+    #: (TONES, 6, 2): what the tone before (0 for a pause) adds to a tone's height and its rise
+    after: np.ndarray
+    before: np.ndarray  #: (TONES, 6, 2): the same for the tone that follows
+
+
+def rhyme_frames(labels: Labels, durations: np.ndarray) -> tuple[np.ndarray, ...]:
+    """For each syllable: the frames at which it begins, its rhyme begins, and it ends."""
+    edges = np.concatenate([[0], durations.sum(1).cumsum()])
+    first, last = labels.spans()
+    return edges[first], edges[first + 1], edges[last]
+
+
+def read_clocks(sentence: Sentence, starts: np.ndarray, middles: np.ndarray) -> Clocks:
+    """The clocks, from the seconds at which each syllable starts and is at its rhyme's middle."""
+    breaks = [syllable.break_after for syllable in sentence.syllables]
+    breath, chunk, finality = [], [], []
+    zero = chunk_start = float(starts[0])
+    for start, middle, before in zip(starts.tolist(), middles.tolist(), [SENTENCE_BREAK, *breaks]):
+        if before == SENTENCE_BREAK:
+            zero = start
+        elif before == CLAUSE_BREAK or middle - zero > BREATH_SECONDS - (1.5 if before else 0):
+            zero = start - _CLOCK_AFTER_PAUSE * (start - zero)
+        if before:
+            chunk_start = start
+        breath.append(min(middle - zero, BREATH_SECONDS))
+        chunk.append(middle - chunk_start)
+    end, weight = 0.0, 0.0
+    for middle, after in zip(middles.tolist()[::-1], breaks[::-1]):
+        if after >= CLAUSE_BREAK:
+            end, weight = middle, 1.0 if after == SENTENCE_BREAK else _CLAUSE_FINALITY
+        finality.append(weight * math.exp(min(middle - end, 0) / _FINAL_SECONDS))
+    return Clocks(np.array(breath), np.array(chunk), np.array(finality[::-1]))

@@ -1,0 +1,36 @@
+"""A speaker's intonation and rhythm, from aligned takes."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from shengyun.engine.acoustics import Acoustics
+from shengyun.engine.intonation.fitting import IntonationFit, Syllables, fit_intonation
+from shengyun.engine.intonation.model import SEMITONE
+from shengyun.engine.rhythm_fitting import fit_rhythm
+from shengyun.frontend.errors import ShengyunError
+from shengyun.voices.build.takes import Take
+from shengyun.voices.build.tying import is_word_list
+from shengyun.voices.prosody import ProsodyModel
+
+
+class ProsodyFit(NamedTuple):
+    """A model, and the evidence for it."""
+
+    model: ProsodyModel
+    intonation: IntonationFit
+    rhythm_correlation: float
+
+
+def fit_prosody(takes: Sequence[Take], acoustics: Acoustics) -> ProsodyFit:
+    if is_word_list(takes):
+        raise ShengyunError("the recordings are single words; intonation needs whole sentences")
+    low, high = acoustics.pitch_range
+    period, middle = acoustics.framing.period, (low + high) / 2
+    speech = [(take.sentence, take.labels, take.aligned()) for take in takes]
+    syllables = [
+        Syllables.measure(*said, take.features.load().log_f0, period, middle)
+        for said, take in zip(speech, takes)
+    ]
+    intonation = fit_intonation(Syllables.join(syllables), (high - low) / SEMITONE)
+    rhythm, correlation = fit_rhythm(speech, acoustics)
+    return ProsodyFit(ProsodyModel(intonation.model, rhythm), intonation, correlation)
