@@ -63,7 +63,8 @@ def as_api_error(error: Exception) -> ApiError:
             if status in _ROUTING and detail == HTTPException(status).detail:
                 code, message = _ROUTING[status]
             return ApiError(status, code, message, headers=error.headers)
-    return ApiError(500, "internal_error", "the server failed; its log says why")
+    closing = {"Connection": "close"}  # as uvicorn will, once it has logged the error
+    return ApiError(500, "internal_error", "the server failed; its log says why", headers=closing)
 
 
 def _invalid(fault: Mapping[str, Any]) -> ApiError:

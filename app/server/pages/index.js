@@ -60,6 +60,7 @@ function show(preview) {
   URL.revokeObjectURL(audio.src);
   audio.src = $("download").href = URL.createObjectURL(new Blob([wav], { type: "audio/wav" }));
   $("result").hidden = false;
+  score.firstChild.scrollIntoView({ block: "nearest" });
 }
 
 function showUnread(chars) {

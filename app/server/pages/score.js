@@ -1,6 +1,7 @@
 // Drawing syllables: each is a button with its pitch above its pinyin and character.
 
 const REM_PER_SECOND = 15;
+const REM_PER_LETTER = 0.62;
 const MARGIN = 1.06; // a semitone of room above and below
 const TONE_MARKS = ["\u0304", "\u0301", "\u030c", "\u0300", ""];
 
@@ -32,7 +33,8 @@ export function drawSyllable(syllable, range) {
   button.title = changed ? `${pinyin} ← ${citation}` : pinyin;
   const letters = withToneMark(pinyin);
   // As wide as it is long, but with room for its pinyin.
-  button.style.width = `${Math.max((end - start) * REM_PER_SECOND, letters.length * 0.58)}rem`;
+  const rem = Math.max((end - start) * REM_PER_SECOND, letters.length * REM_PER_LETTER);
+  button.style.width = `${Math.round(rem * 4) / 4}rem`; // whole pixels leave no seams
   button.append(
     drawPitch(syllable, range),
     element("span", changed ? "pinyin changed" : "pinyin", letters),
