@@ -118,7 +118,7 @@ def _guess(data: bytes, after_ascii: bool, last: bool, name: str) -> str | None:
     if narrow:  # weigh the part that differs
         data = data[next(re.finditer(b"[\x80-\xff]", data)).start() :]
     text = _attempt(data[:_SAMPLE], "utf-8", last and len(data) <= _SAMPLE)
-    if text and len(re.findall("[\u3000-\u9fff]", text)) >= 4 and "\0" not in text:
+    if text and sum(char > "\x7f" for char in text) >= 5 + text.count("\0"):
         return "utf-8"  # other encodings fall into so much valid UTF-8 next to never
     candidates = [c for c in _PRIORS if not (narrow and c.startswith("utf-16"))]
     if data.isascii():
@@ -148,7 +148,8 @@ def _likeliest(data: bytes, candidates: list[str], last: bool, name: str) -> str
             return codec
         if not enough:
             return None
-    if len(re.findall("[\u4e00-\u9fff]", sample.decode("utf-8", "ignore"))) * 6 > len(sample):
+    salvaged = sample.decode("utf-8", "replace")
+    if sum("一" <= char <= "鿿" for char in salvaged) > 2 * salvaged.count("\ufffd") > 0:
         return "utf-8"  # damaged or cut short; decoding will say where
     raise ShengyunError(f"{name} is not text in UTF-8, UTF-16, GBK, GB18030 or Big5; {_REMEDY}")
 
@@ -179,11 +180,13 @@ def _costs() -> dict[str, float]:
     """Bits for each common character. Hanzi follow Zipf's law, by their rank."""
     from shengyun.frontend.text.ranks import ranked_hanzi
 
-    costs = {chr(code): 11.0 for code in range(32, 127)}
+    costs = {chr(code): 15.0 for code in range(32, 127)}
+    costs |= dict.fromkeys("\"'()/;#*+=<>@_$&|", 10.0)
     costs |= dict.fromkeys("ABCDEFGHIJKLMNOPQRSTUVWXYZ.,!?-:%", 7.0)
     costs |= dict.fromkeys("abcdefghijklmnopqrstuvwxyz0123456789 \t\r\n，。", 5.0)
     costs |= dict.fromkeys("、；：？！“”‘’（）《》「」…—·\u3000", 8.0)
     costs |= dict.fromkeys("āáǎàēéěèīíǐìōóǒòūúǔùǖǘǚǜü°℃×¥£€", 12.0)
+    costs |= dict.fromkeys("αβγδεθλμπσφωΔΩ±²³½÷äçëïñöß", 16.0)
     for rank, forms in enumerate(ranked_hanzi()):
         for char in forms:
             costs.setdefault(char, math.log2(6 * (rank + 15)) + (char != forms[0]) / 2)

@@ -3,17 +3,22 @@
 import os
 import re
 from collections.abc import Iterator, Mapping, Set
+from itertools import accumulate, pairwise
+from unicodedata import category
 
 from shengyun.frontend.errors import ShengyunError
-from shengyun.frontend.text.pinyin import attach, parse
+from shengyun.frontend.script import Script
+from shengyun.frontend.text.pinyin import attach, parse, split_word
 from shengyun.frontend.text.tidying import fold, is_hanzi
 from shengyun.frontend.text.traditional import simplify
 
 FORMAT = 1
 LONGEST = 64  #: characters in a word
+_CONTEXT = 6  #: characters on each side that decide where words end
 _VERSION = re.compile(
     r"#?\s*shengyun[- ]lexicon\W+(?:v|version|format)?\s*(\d{1,9})\W*", re.IGNORECASE
 )
+_TONE = re.compile("[A-Za-zü:][0-9]|[\u00c0-\u01dc\u0300-\u030c]")
 _LOWER = str.maketrans(
     "ABCDEFGHIJKLMNOPQRSTUVWXYZ，；：！？（）", "abcdefghijklmnopqrstuvwxyz,;:!?()"
 )
@@ -30,6 +35,7 @@ class Lexicon:
         self._entries: dict[str, Entry] = {}  # by the word as written
         self._loose: dict[str, Entry] = {}  # by the word in lower case, as written and simplified
         self._lengths: dict[str, set[int]] = {}  # of the words that each character begins
+        self._literals: list[str] = []  # words with an emoji or a Markdown mark
 
     def __len__(self) -> int:
         return len(self._entries)
@@ -39,7 +45,8 @@ class Lexicon:
             pinyin = " ".join(map(str, pinyin))
         if not isinstance(word, str) or not isinstance(pinyin, str):
             raise ShengyunError("a word and its pinyin must be strings, like '乐亭': 'lao4 ting2'")
-        key = fold(word) or word.strip()
+        literal = any(c in "*`" or (category(c) == "So" and not fold(c)) for c in word)
+        key = word.strip().replace("\ufe0f", "") if literal else fold(word)
         if not 0 < len(key) <= LONGEST:
             raise ShengyunError(f"a word must have 1 to {LONGEST} characters; mend or remove it")
         if not pinyin.strip():
@@ -54,12 +61,21 @@ class Lexicon:
             )
         if self._entries.setdefault(key, entry) != entry:
             raise ShengyunError(f"{word} is listed twice with different pinyin; keep one")
+        if literal:
+            self._literals.append(key)
+            return
         self._loose[key.translate(_LOWER)] = entry
         self._loose.setdefault(simple.translate(_LOWER), entry)
         for form in (key, simple):
             self._lengths.setdefault(form[0].translate(_LOWER), set()).add(len(key))
         self.longest = max(self.longest, len(key))
         self.marks.update(char for char in word + key.translate(_LOWER) if not char.isalnum())
+
+    def literals(self, raw: str) -> Iterator[tuple[int, int, Entry]]:
+        """Matches of the words that must be found before Markdown and emoji are passed over."""
+        if present := sorted((w for w in self._literals if w in raw), key=len, reverse=True):
+            for match in re.finditer("|".join(map(re.escape, present)), raw):
+                yield match.start(), match.end(), self._entries[match[0]]
 
     def places(self, text: str) -> Iterator[tuple[int, int]]:
         """Every start and end of a listed word in `text`, overlaps included."""
@@ -89,11 +105,30 @@ def _is_accident(text: str, start: int, end: int) -> bool:
     for edge in (start, end):
         if edge and re.fullmatch("[A-Za-z]{2}|[0-9]{2}", text[edge - 1 : edge + 1]):
             return True
-    if re.fullmatch(r"\d[.,]\d", text[max(start - 2, 0) : start + 1]):
+    edges = text[max(start - 2, 0) : start + 1], text[end - 1 : end + 2]
+    if any(re.fullmatch(r"\d[.,]\d", edge) for edge in edges):
         return True
-    if re.fullmatch(r"\d[.,]\d", text[end - 1 : end + 2]):
-        return True
-    return False
+    around = text[max(start - 1, 0) : end + 1]
+    return (
+        end - start == 2
+        and len(around) == 4
+        and all(map(is_hanzi, around))
+        and _bridges(text, start)
+    )
+
+
+def _bridges(text: str, start: int) -> bool:
+    """Whether two hanzi end one common word and begin the next, as 行长 does in 银行长期."""
+    from shengyun.frontend.reading.segment import segment
+
+    first = max(start - _CONTEXT, 0)
+    window = text[first : start + 2 + _CONTEXT]
+    words = segment(Script(window, [])).words
+    ends = accumulate(len(word.text) for word in words)
+    return any(
+        first + end == start + 1 and all(len(w.text) > 1 and w.tag[:2] != "nr" for w in pair)
+        for end, pair in zip(ends, pairwise(words))
+    )
 
 
 def load_lexicon(
@@ -133,15 +168,35 @@ def _read_file(
                 f"{path} is a lexicon of format {version[1]}, and this shengyun reads format "
                 f"{FORMAT}; upgrade shengyun"
             )
-    rows = [row for row in split_rows(text, "\t|,;，；=:：") if not row.cells[0].startswith("#")]
-    rows = [row for row in rows if not _VERSION.fullmatch(" ".join(row.cells))]
-    for line_number, (word, *rest) in drop_heading(rows, _is_entry):
-        yield f"{path} line {line_number}", word, " ".join(rest).partition("#")[0]
+    rows = [
+        row._replace(cells=_word_and_pinyin(row.cells))
+        for row in split_rows(text, "\t|,;，；=:：")
+        if not row.cells[0].startswith("#") and not _VERSION.fullmatch(" ".join(row.cells))
+    ]
+    for line_number, (word, pinyin) in drop_heading(rows, _is_entry):
+        yield f"{path} line {line_number}", word, pinyin
+
+
+def _word_and_pinyin(cells: list[str]) -> list[str]:
+    """Where only spaces separate, a Latin word goes on until the first syllable with a tone."""
+    word, *rest = cells if len(cells) > 1 else cells[0].split()
+    if len(rest) > 1 and _TONE.search(rest[0]) and not split_word(rest[-1].lower()):
+        rest = rest[:1] + [cell for cell in rest[1:] if _TONE.search(cell)]  # others are remarks
+    parts = " ".join(rest).partition("#")[0].split()
+    while word.isascii() and len(parts) > 1 and parts[0].isalpha() and not _TONE.search(parts[0]):
+        if parts[0].islower() and split_word(parts[0]):
+            break
+        word += " " + parts.pop(0)
+    return [word, " ".join(parts)]
 
 
 def _is_entry(cells: list[str]) -> bool:
     """Whether a row at the top of a file is meant as an entry, even a faulty one."""
-    return bool(re.search("[A-Za-zü:][0-9]|[\u00e0-\u01dc]", " ".join(cells[1:])))
+    word, pinyin = cells
+    is_chinese = all(map(is_hanzi, word))
+    if not pinyin:
+        return is_chinese and len(word) < 4 and not re.search("[词詞]", word)
+    return bool(_TONE.search(pinyin) or (is_chinese and re.fullmatch("[A-Za-z ]+", pinyin)))
 
 
 def _read_json(text: str, path: str | os.PathLike[str]) -> Iterator[tuple[str, str, str]]:

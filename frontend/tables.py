@@ -10,6 +10,8 @@ from shengyun.frontend.encoding import read_text
 from shengyun.frontend.errors import ShengyunError
 
 _SAMPLE = 200  #: lines that decide the separator
+_HEADING = 4  #: rows among which a title or header may be
+_ID_LIKE = re.compile(r"[!-~]+|\S*[0-9]")
 _QUOTED = r' *"((?:[^"]|"")*)" *'
 _TEXT_COLUMNS = frozenset(
     "text sentence transcript transcription content 文本 文字 句子 内容 台词 文案 內容".split()
@@ -49,22 +51,27 @@ def split_rows(text: str, separators: str = "\t|,;") -> list[Row]:
 def drop_heading(rows: list[Row], is_data: Callable[[list[str]], bool] | None = None) -> list[Row]:
     """The rows below any title and header lines.
 
-    A header names its columns. A title stands above a header, or is a lone cell above rows of
-    several. `is_data` tells of a row that it is neither, so that a faulty one is not lost.
+    A header names its columns. A title stands above a header, or above the first row for which
+    `is_data` holds; without that test, it is a lone cell that does not look like an id.
     """
-    top = rows[:4]
+    top = rows[:_HEADING]
     for index, row in enumerate(top):
-        if is_data and is_data(row.cells):
-            return rows[index:] if all(_is_title(r, rows[index:]) for r in top[:index]) else rows
         if _is_header(row):
             return rows[index + 1 :]
+        if is_data and is_data(row.cells):
+            return rows[index:]
+    if is_data:
+        return rows
     first = next((i for i, row in enumerate(top) if len(row.cells) > 1), 0)
-    return rows[first:] if all(_is_title(row, rows[first:]) for row in top[:first]) else rows
+    return rows if any(_ID_LIKE.fullmatch(row.cells[0]) for row in top[:first]) else rows[first:]
 
 
 def read_list(path: str | os.PathLike[str], encoding: str | None = None) -> list[tuple[str, str]]:
     """The (id, text) pairs of a list. Each id is unique, and safe as a file name on any system."""
-    rows, separator = _split(read_text(path, encoding), "\t|,;")
+    content = read_text(path, encoding)
+    rows, separator = _split(content, "\t|,;")
+    # A text typed with commas and no quotes is everything after the id.
+    unsplit = dict(_split(content, separator, two_cells=True)[0]) if separator in ",;" else {}
     rows = [row for row in rows if len(row.cells) > 1 or not row.cells[0].startswith("#")]
     data = drop_heading(rows)
     if not data:
@@ -76,19 +83,23 @@ def read_list(path: str | os.PathLike[str], encoding: str | None = None) -> list
     for line, cells in data:
         place = f"{path} line {line}"
         if len(cells) > max(len(header), 2):
-            if separator in "\t|" or len(header) > 2 or text_at != 1:
+            if len(unsplit.get(line, cells)) > 2 or len(header) > 2 or text_at != 1:
                 raise ShengyunError(
                     f"{place} has {len(cells)} columns; keep only the id and the text, "
                     "or add a header that names the columns id and text"
                 )
-            cells = [cells[0], separator.join(cells[1:])]
+            cells = unsplit[line]
         name, text = ("".join(cells[at : at + 1]) for at in (id_at, text_at))
         if not text:
-            raise ShengyunError(f"{place} has no text; write an id, a tab and then the text")
+            raise ShengyunError(
+                f"{place} has no text; write an id, a tab and the text, or remove the line"
+            )
         if not name or _UNSAFE.search(name) or len(name.encode(errors="replace")) > _LONGEST_ID:
             raise ShengyunError(
                 f"{place}: the id {name[:40]!r} cannot be a file name; use letters, digits, - and _"
             )
+        if not header and re.fullmatch(r"[A-Za-z_-]*\d+", text) and re.search("[，。！？]", name):
+            raise ShengyunError(f"{place} has its text before its id; swap the columns")
         if (earlier := seen.setdefault(name.casefold(), line)) != line:
             raise ShengyunError(f"{place}: the id {name!r} is also on line {earlier}; rename one")
         pairs.append((name, text))
@@ -100,32 +111,18 @@ def _column(cell: str) -> str:
 
 
 def _is_header(row: Row) -> bool:
-    names = [_column(cell) in _COLUMNS for cell in row.cells]
-    return sum(names) >= 2 or (
-        len(names) > 1 and names[0] and row.cells[1].isascii() and row.cells[1].isalpha()
-    )
+    names = [_column(cell) for cell in row.cells]
+    if names[0] == "id" and len(names) > 1 and all(name.isascii() for name in names):
+        return True
+    return sum(name in _COLUMNS for name in names) >= 2
 
 
-def _is_title(row: Row, data: list[Row]) -> bool:
-    """A lone cell is a row that lacks its text if it looks like the first cells below it."""
-
-    def shape(cell: str) -> str:
-        return re.sub(r"\d+", "0", cell)
-
-    if len(row.cells) > 1:
-        return (
-            not any(char.isascii() and char.isalpha() for char in row.cells[1])
-            or " " in row.cells[1]
-        )
-    return all(shape(row.cells[0]) != shape(other.cells[0]) for other in data[:_SAMPLE])
-
-
-def _split(text: str, separators: str) -> tuple[list[Row], str]:
+def _split(text: str, separators: str, two_cells: bool = False) -> tuple[list[Row], str]:
     text = re.sub("\r\n?|[\x85\u2028]", "\n", text.replace("\ufeff", "")).rstrip("\x1a")
     if hint := re.match(r'(?i)"?sep=(.)"?\n', text):  # as Excel writes it
         separator, text = hint[1], "\n" + text[hint.end() :]
     else:
-        separator = _separator(text, separators)
+        separator = separators if two_cells else _separator(text, separators)
     between = r"[^\S\n]+" if separator == " " else re.escape(separator)
     quoted = re.compile(rf"{_QUOTED.strip(' *') if separator == ' ' else _QUOTED}({between}|\n|\Z)")
     plain = re.compile(rf"([^\n]*?)({between}|\n|\Z)")
@@ -137,8 +134,10 @@ def _split(text: str, separators: str) -> tuple[list[Row], str]:
         # In a raw list, an open quote on one line and a closing one on the next are only text.
         if match and not (separator in "\t| " and re.search(rf"\n\S+{between}", match[1])):
             cell = match[1].replace('""', '"')
-        elif match := (rest if separator == " " and cells else plain).match(text, index):
-            cell = match[1]
+        elif match := (rest if cells and (two_cells or separator == " ") else plain).match(
+            text, index
+        ):
+            cell = match[1].rstrip(separator)
         assert match
         if cell.strip() or separator != " ":
             cells.append(cell.strip())
@@ -146,7 +145,7 @@ def _split(text: str, separators: str) -> tuple[list[Row], str]:
         if match[2] in ("\n", ""):
             while cells and not cells[-1]:
                 cells.pop()
-            if cells:
+            if cells and not (len(cells) == 1 and cells[0].startswith("```")):
                 rows.append(Row(first_line, cells))
             cells, first_line = [], line
     while rows and not any(row.cells[0] for row in rows):  # an empty column at the left

@@ -48,8 +48,10 @@ def scripts(text: str | Iterable[str], lexicon: "Lexicon | None" = None) -> Iter
 
 def _script(stretch: Stretch, lexicon: "Lexicon | None", document: "Document | None") -> Script:
     text, start = stretch.text, stretch.start
-    if not lexicon and not document and _PLAIN.fullmatch(text):
-        return Script(simplify(text), list(range(start, start + len(text))))
+    if not document and _PLAIN.fullmatch(text):
+        simple = simplify(text)
+        if not lexicon or not any(chain(lexicon.places(text), lexicon.places(simple))):
+            return Script(simple, list(range(start, start + len(text))))
     from shengyun.frontend.text.normalising import normalise
 
     script = normalise(stretch, lexicon, document.claims if document else {})

@@ -1,7 +1,6 @@
 """Parts of a text whose reading the user has given, by inline pinyin, a lexicon or SSML."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -78,11 +77,10 @@ def _is_gloss(hanzi: str, pinyin: tuple[str, ...], word: str) -> bool:
     """Whether the pinyin in brackets can be that of the hanzi before it, tones aside."""
     if hanzi != word:
         return False
-    from pypinyin.pinyin_dict import pinyin_dict
+    from shengyun.frontend.reading.dictionary import DICTIONARY
 
     for char, syllable in zip(hanzi, pinyin):
-        marked = unicodedata.normalize("NFD", pinyin_dict.get(ord(char), ""))
-        readings = re.sub("[^a-z,]", "", marked.replace("u\u0308", "v")).split(",")
-        if syllable and {syllable[:-1], syllable[:-1].removesuffix("r")}.isdisjoint(readings):
+        readings = {reading[:-1] for reading in DICTIONARY.characters[char].readings}
+        if syllable and readings.isdisjoint({syllable[:-1], syllable[:-1].removesuffix("r")}):
             return False
     return True

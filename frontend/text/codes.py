@@ -16,10 +16,10 @@ _DIALLED = "电话|手机|座机|传真|热线|分机|客服|总机|专线|致�
 _NAMED = (
     f"(?:{_DIALLED}|[号编代密条]码|[验认]证码|校验码|动态码|取[件货票餐]码|提取码|邀请码|口令|邮编"
     "|[尾编工学账帐卡单房证序批型区牌课货票运]号|序列号|流水号|身份证|护照|房间|车次|航班|车牌|账户"
-    f"|末[四三六]位|后[四三六]位|端口|波音|空客|QQ群?|qq|微信|群号|ID|发送?短信[至到]|回复|转){_LINK}"
+    f"|末[四三六]位|后[四三六]位|端口|住在?|波音|空客|QQ群?|qq|微信|群号|ID|发送?短信[至到]|回复|转接|\\d转){_LINK}"
 )
 _NAMES = (
-    "室|房间?|号房|病房|包[厢间房]|宿舍|寝室|教室|会议室|办公室|次(?:列车|航班|车|高铁|动车|特快)|航班"
+    "室|分机|房间?|号房|病房|包[厢间房]|宿舍|寝室|教室|会议室|办公室|次(?:列车|航班|车|高铁|动车|特快)|航班"
     "|路(?!口)|[国省县]道|医院|部队|工程|计划|高校|大学|院校|事件|大促|错误|页面|[热专]线|报警|急救|电话"
 )
 #: Said by digits wherever nothing is being counted.
@@ -59,7 +59,7 @@ def _hyphenated(match: Match) -> str | None:
     parts = match[0].split("-")
     if followed(match, "阵型"):
         return digits("".join(parts))
-    cued = preceded(match, f"[图表式栋幢楼座区苑园]|{_NAMED}") or followed(
+    cued = preceded(match, f"[图表式栋幢楼座区苑园]|(?:GB|/T|ISO) ?|{_NAMED}") or followed(
         match, "室|号[楼房]?(?!线)"
     )
     cued &= not preceded(match, "月")
@@ -89,11 +89,17 @@ def _run(match: Match) -> str | None:
     if preceded(match, _NAMED) and len(run) > 2:
         clear = preceded(match, f"(?:[号码]|拨打|致电){_LINK}")
         if not is_measured(match) or (clear and not followed(match, "[次个元条位]|分钟")):
-            return (
-                None if round_ and preceded(match, "转|账户.?|手机") and len(run) < 7 else code(run)
-            )
+            is_amount = preceded(match, "账户.?|手机") and len(run) < 7 and run[-2:] in ("00", "99")
+            return None if is_amount else code(run)
+    if (
+        len(run) in (3, 4)
+        and preceded(match, r"\d(?:单元|[层栋幢座]|号?楼)")
+        and not is_measured(match)
+    ):
+        return code(run)
     if run[0] == "0" and len(run) > 1:
-        return ordinal(run) if len(run) == 2 and followed(match, "[个位名]") else code(run)
+        padded = preceded(match, "第") or (len(run) == 2 and followed(match, "[个位名]"))
+        return ordinal(run) if padded else code(run)
     if preceded(match, "第") or (is_measured(match) and not re.fullmatch(r"1[3-9]\d{9}", run)):
         return None
     if len(run) >= 7:
@@ -116,6 +122,10 @@ def _model(match: Match) -> str | None:
     attached = preceded(match, "[A-Za-z]-?")
     if not attached and (is_measured(match) or not preceded(match, "[A-Z][A-Za-z]* ")):
         return None
+    if preceded(match, r"[\dm] ?[xX] ?") or (
+        is_measured(match) and preceded(match, r"\d[A-Za-z]+")
+    ):
+        return None
     if len(run) > 1 and is_measured(match) and not preceded(match, r"\b[A-Z]{1,2}-?"):
         return None
     if preceded(match, "[a-z] ?") and 1990 < int(run[:5]) < 2050:
@@ -124,7 +134,9 @@ def _model(match: Match) -> str | None:
 
 
 def _memorial(match: Match) -> str | None:
-    """9·11, 5.12地震."""
+    """9·11, 5.12地震, 5.1假期."""
+    if followed(match, "[长小]*假|国庆|劳动节|[儿妇青][童女年]节|黄金周|建[军党]"):
+        return ordinal(match[1]) + ordinal(match[2])
     if "·" not in match[0] and not followed(match, "”?(?:事[件变故]|[特大]*地震|晚会|特大|专案)"):
         return None
     return (
@@ -160,6 +172,12 @@ RULES: tuple[Rule, ...] = (
     (r"\d+(?:-\d+)+(?![\d:]|\.\d)", _hyphenated),
     (r"(1[0-2]|[1-9])[·.](\d\d?)(?!\d)", _memorial),
     (r"(?:(?<=[A-Za-z])|(?<=[A-Za-z][- ]))\d+(?!\d|[.,:]\d|%)", _model),
+    (r"(\d{17})[Xx]\b", lambda m: code(m[1] + "0")[:-2] + "» X"),
+    (
+        r"(?:(?<=\d[秒米])|(?<=\dm))\d\d(?![\d.])",
+        lambda m: None if is_measured(m) else digits(m[0]),
+    ),
+    (r"[1-9][1-9](?=折)", lambda m: digits(m[0])),
     (r"(?:360|480|720|1080|1440|2160)(?=[Ppi]\b)", lambda m: code(m[0])),
     (r"\d+(?!\d|\.\d|,\d{3}(?!\d))", _run),
 )

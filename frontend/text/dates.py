@@ -1,7 +1,16 @@
 """Rules for dates, years and times of day."""
 
 from shengyun.frontend.text.numerals import cardinal, digits, ordinal
-from shengyun.frontend.text.rules import DASH, Match, Rule, followed, is_measured, near, preceded
+from shengyun.frontend.text.rules import (
+    DASH,
+    Match,
+    Rule,
+    compiled,
+    followed,
+    is_measured,
+    near,
+    preceded,
+)
 
 _YEAR = r"(?:1\d{3}|2[01]\d\d)"
 _MONTH = "(?:1[0-2]|0?[1-9])"
@@ -51,12 +60,13 @@ def _short_date(match: Match) -> str | None:
 def _year_and_month(match: Match) -> str | None:
     if not followed(match, "月") and is_measured(match):
         return None
-    if (
-        "." in match[0]
-        and preceded(match, f"(?:{_AMOUNT}|[¥$])[:：]?")
-        and not near(match, "[于至]")
-    ):
-        return None
+    if "." in match[0] and not followed(match, "月"):
+        ranged = followed(match, rf" ?(?:{DASH}|至) ?(?:\d{{4}}\.|至?今)") or preceded(
+            match, rf"\d{{4}}\.\d\d? ?(?:{DASH}|至) ?"
+        )
+        amount = len(match["month"]) == 1 or preceded(match, f"(?:{_AMOUNT})(?<!于)[:：]?")
+        if amount and not ranged:
+            return None
     return f"{digits(match['year'])}年{ordinal(match['month'])}" + "月" * (
         not followed(match, "月")
     )
@@ -67,6 +77,12 @@ def _month_and_day(match: Match) -> str | None:
     cued = followed(match, rf"[日号](?![元线])|{_WEEKDAY}|当[天日晚]| \d\d?:\d\d") or preceded(
         match, "(?:日期|生日|截[止至]到?)[是为:：]?"
     )
+    if "/" in match[0] and not is_measured(match):  # 10/1-10/7, but not 1/3-1/2 or 1/3-2/3
+        both = compiled(rf"(\d\d?)/(\d\d?)(?:{DASH}|至)(\d\d?)/(\d\d?)")
+        for found in both.finditer(match.string, max(match.start() - 7, 0), match.end() + 7):
+            a, b, c, d = map(int, found.groups())
+            cued |= a >= b or c >= d or max(b, d) > 10
+    cued |= preceded(match, rf"\d{{4}}[./]\d\d?[./]\d\d? ?(?:{DASH}|至) ?")
     if not padded and (not cued or ("-" in match[0] and followed(match, "[日号]"))):
         return None
     suffix = "" if followed(match, "[日号]") else "日"
@@ -98,10 +114,11 @@ def _year(match: Match) -> str | None:
     lasted = preceded(match, _LASTED) or followed(match, "年(?:的?历史|之久|多|以上|左右的时)")
     if len(run) == 4:
         is_year = value < 2200 and not (value % 100 == 0 and lasted)
-        is_year &= not (value in (1000, 1200, 1500) and followed(match, "年[前后来间的]"))
+        is_year &= value != 1000 and not (value in (1200, 1500) and followed(match, "年[前后来间]"))
     elif len(run) == 3:
         is_year = value % 10 > 0 and not lasted and preceded(match, "^|[于在自从至到前(（，。—~-]")
         is_year &= not followed(match, "年[前后来间的]")
+        is_year |= preceded(match, rf"\d\d[1-9]年(?:{DASH}|[至到])")
     else:
         is_year = not lasted and followed(match, "年(?:出?生(?![活产涯命])|[底初末]|毕业|入[学职])")
         is_year |= value > 60 and not lasted and followed(match, "年的(?:时候|[，。]|$)")
@@ -187,14 +204,14 @@ RULES: tuple[Rule, ...] = (
         _span_of_years,
     ),
     (
-        rf"(?P<year>(?:19|20)\d\d)(?:[-/]|\.(?=\d\d|\d{DASH}))(?P<month>{_MONTH})(?!\d|[/.]\d)",
+        rf"(?P<year>(?:19|20)\d\d)[-/.](?P<month>{_MONTH})(?!\d|[/.]\d)",
         _year_and_month,
     ),
     (rf"(?P<month>0[1-9]|1[0-2](?=[-/]))[-/.](?P<year>(?:19|20)\d\d){_END}", _year_and_month),
     (rf"(?P<month>{_MONTH})[-/.](?P<day>{_DAY})(?!\d|[/.]\d|-\d+(?![\d/.]))", _month_and_day),
     (r"(\d{1,4})年? ?(?P<era>BCE?|bc|AD|ad|[Bb]\.[Cc]\.|[Aa]\.[Dd]\.)(?![A-Za-z])", _era),
     (r"\d{2,4}(?=年)", _year),
-    (r"(?:19[4-9]\d|20[0-5]\d)(?!\d|[.,:]\d)", _bare_year),
+    (r"((?:19|20)\d0)'?s\b", lambda m: digits(m[1]) + "年代"),
     (
         r"(?:[05-9][05]|10)(?=后(?![面来的]?\d))",
         lambda m: None if preceded(m, "[到满过]") else digits(m[0]),
@@ -206,3 +223,5 @@ RULES: tuple[Rule, ...] = (
     ),
     (r"0\d(?=[月日点时分秒])|(?<=月)0\d(?=号)", _padded),
 )
+#: Tried after codes, which have better evidence.
+BARE_YEAR: Rule = (r"(?:19[4-9]\d|20[0-5]\d)(?!\d|[.,:]\d)", _bare_year)

@@ -74,6 +74,7 @@ class Draft:
         """
         at = 0  # the written character being spoken
         free = 0  # the first that has not been
+        first = len(self.script.text)
         for quantity, serial, letters, char in _MARKED.findall(marked):
             if letters:
                 from shengyun.frontend.text.latin import read_word
@@ -92,16 +93,15 @@ class Draft:
             elif char != " ":
                 places = []
                 for spoken in quantity or serial or char:
-                    at, free = _follow(source, at, free, spoken, bool(char))
-                    places.append(
-                        offsets[at]
-                        if self.script.offsets[-1:] >= [offsets[0]] or places
-                        else offsets[0]
-                    )
+                    teen = spoken == "十" and not places  # stands for the 1 of 15
+                    at, free = _follow(source, at, free, "一" if teen else spoken, bool(char))
+                    places.append(offsets[at])
                 if char:
                     self.write(char, places)
                 else:
                     self.span("number" if quantity else "digits", quantity or serial, places)
+        if len(self.script.text) > first:
+            self.script.offsets[first] = offsets[0]
 
 
 def _follow(source: str, at: int, free: int, spoken: str, is_word: bool) -> tuple[int, int]:

@@ -12,37 +12,46 @@ from shengyun.frontend.text.pinyin import SYLLABLES
 #: `before<letters>after=sounds`; the first that fits wins. In a context, V is a vowel letter,
 #: C a consonant letter, # the edge of the word, and M what makes the vowel before it long.
 _SPELLINGS = """
-<augh>=O <au>=O <aw>(?!V)=O <air>=e@ <are>s?#=e@ <ai>=E <ay>=E w<ar>=O V.*<ar>d?s?#=@ <ar>(?![aeiouyr])=a
-<al>k=O <all>(?!V)=Ol <al>[tsw]=Ol <al>[fm]=a V.*<al>(s|ly)?#=U V.*C<able>=@bU V.*C<age>s?#=ij
-<a>nge=E <a>ste=E <a>tion=E <a>[bp]le=E <a>M=E V.*<a>n(t|ce)?s?#=@ <a>s?#=a wh?<a>(?![gxc])=o
-<a>s[tks]=a <a>C[aiou]#=a #<a>C[aou]=@ <a>=A
+<augh>=O <au>=O <aw>(?!V)=O <air>=e@ <are>s?#=e@ <ai>=E <ay>=E w<ar>=O V.*<ar>d?s?#=@
+<ar>(?![aeiouyr])=a <al>k=O <all>(?!V)=Ol <al>[tsw]=Ol <al>[fm]=a V.*<al>(s|ly)?#=U V.*C<able>=@bU
+V.*C<age>s?#=ij <a>nge=E <a>ste=E <a>(tion|ture)=E <a>[bp]le=E <a>M=E V.*<a>n(t|ce)?s?#=@ <a>s?#=a
+wh?<a>(?![gxc])=o <a>s[tks]=a <a>C[aiou]#=a #<a>C[aou]=@ <a>=A
 m<b>#= <bb>=b <b>=b
-<ch>[rnl]=k s<ch>=k te<ch>=k <ch>=C <ck>=k V.*<ci>[ao]=S <cc>[ei]=ks <cc>=k s<c>[eiy]= <c>[eiy]=s <c>=k
+<ch>[rnl]=k s<ch>=k te<ch>=k <ch>=C <ck>=k V.*<ci>[ao]=S <cc>[ei]=ks <cc>=k s<c>[eiy]= <c>[eiy]=s
+<c>=k
 <dg>=j <dd>=d <d>=d
-<eigh>=E <eau>=yu <ear>[lnct]=R <ear>=i@ <eer>=i@ <ee>=i <ea>(d|lth|ther|sure)=e <ea>=i c<ei>=i <ei>=E
-V.*<ey>=i <ey>=E [rlj]<ew>=u <ew>=yu <eu>=yu <ere>#=i@ V.*<er>(?![aeiouyr])=@ <er>(?![aeiouyr])=R
-V.*[td]<ed>#=id V.*([pkfsx]|[cs]h)<ed>#=t V.*C<ed>#=d V.*([sxzcg]|[cs]h)<es>#=is
-V.*C<e>(s|ly|ment|ful|less|ness)?#= <e>#=i V.*<el>s?#=U V.*<e>(n|nt|nce|r.*|m|ss)s?#=@
-<e>Ce#=i #[rdb]<e>CV=i #pr<e>CV=i <e>o=i <e>=e
+<eigh>=E <eau>=yu <ear>[lnct]=R <ear>=i@ <eer>=i@ <ee>=i (h|d|br|thr|spr|st)<ea>d=e
+<ea>(dy|lth|ther|sure|vy)=e <ea>=i c<ei>=i <ei>=E V.*<ey>=i <ey>=E [rlj]<ew>=u <ew>=yu <eu>=yu
+<ere>#=i@ V.*<er>(?![aeiouyr])=@ <er>(?![aeiouyr])=R V.*[td]<ed>#=id V.*([pkfsx]|[cs]h)<ed>#=t
+V.*C<ed>#=d V.*([sxzcg]|[cs]h)<es>#=is V.*C<e>(s|ly|ment|ful|less|ness)?#= <e>#=i V.*<el>s?#=U
+V.*<e>(n|nt|nce|r.*|m|ss)s?#=@ <e>Ce#=i #[rdb]<e>CV=i #pr<e>CV=i <e>o=i <e>=e
 <ff>=f V.*<ful>#=fU <f>=f
-#<gh>=g <gh>= #<gn>=n <gn>#=n <gg>=g <gu>[ei]=g <g>(et|ir|iv|if|ear|ig)=g <g>[eiy]=j <g>=g
+#<gh>=g <gh>= #<gn>=n <gn>#=n <gg>=g n<gu>V=gw <gu>[ei]=g <g>(et|ir|iv|if|ear|ig)=g <g>[eiy]=j
+<g>=g
 V<h>(?!V)= <h>=h
-<igh>=I <ire>=I@ <ir>(?![aeiouyr])=R #C*<ie>[sd]?#=I <ier>=i@ <ie>(?![nt])=i <i>(nd|ld|gn)(s|er)?#=I
-V.*C<i>(ve|ce)s?#=i <i>M=I #C*<i>[aoe]=I <i>=i
-<j>=j #<kn>=n <k>=k
-C<le>[sd]?#=U <ll>=l <l>=l <mm>=m m<n>#= <m>=m
-<n>g(e|i(?!ng)|y)=n <ng>(?![aoulr])=N <n>[kg]=N <nn>=n <n>=n
-<ough>t=O <ough>=U <oor>=O <oo>=u <oar>=O <oa>=U <oi>=Oi <oy>=Oi <oul>d=u V.*<ous>=@s <our>=O <ou>p=u
-<ou>(ble|ple|ch|ng)=^ <ou>=W #[hnc]<ow>#=W <ow>(s|ed|ing)?#=U <ow>=W w<or>C=R V.*C<or>s?#=@
-<ore>#=O <or>(?![aeiouyr])=O <o>r=O <o>(ld|st#|ll#)=U <o>M=U <oe>=U <o>s?#=U V.*<o>[nm]s?#=@
-#c<o>[nm]=^ <o>CV=U <o>=o
-<ph>=f #<ps>=s <pp>=p <p>=p <que>#=k <qu>=kw <q>=k <rr>=r <rh>=r <r>=r
+<igh>=I <ire>=I@ <ir>(?![aeiouyr])=R #C*<ie>[sd]?#=I <ier>=i@ <ie>(?![nt])=i
+<i>(nd|ld|gn)(s|er)?#=I V.*C<i>(ve|ce)s?#=i <i>M=I #C*<i>[aoe]=I <i>=i
+<j>=j
+#<kn>=n <k>=k
+C<le>[sd]?#=U <ll>=l <l>=l
+#<mc>=m@k <mm>=m <m>=m
+m<n>#= <n>g(e|i(?!ng)|y)=n <ng>(?![aoulr])=N <n>[kg]=N <nn>=n <n>=n
+<ough>t=O <ough>=U <oor>=O <oo>=u <oar>=O <oa>=U <oi>=Oi <oy>=Oi <oul>d=u V.*<ous>=@s <our>=O
+<ou>p=u <ou>(ble|ple|ch|ng)=^ <ou>=W #[hnc]<ow>#=W <ow>(s|ed|ing)?#=U <ow>=W w<or>C=R
+V.*C<or>s?#=@ <ore>#=O <or>(?![aeiouyr])=O <o>r=O <o>(ld|st#|ll#)=U <o>M=U <oe>=U <o>s?#=U
+V.*<o>[nm]s?#=@ #c<o>[nm]=^ <o>CV=U <o>=o
+<ph>=f #<ps>=s <pp>=p <p>=p
+<que>#=k <qu>=kw <q>=k
+<rr>=r <rh>=r <r>=r
 <sh>=S <ss?ion>=S@n <ss?ure>=S@ <ss>=s V<s>V=z <s>=s
 <tch>=C <tion>=S@n V.*<ti>[ao]=S <ture>=C@ V<th>er=z <th>=T s<t>(le|en)#= <tt>=t <t>=t
 <ure>=yu@ <ur>(?![aeiouyr])=R [rlj]<ue>=u <ue>=yu <ui>(ld|lt)=i <ui>=u [pbf]<u>(ll|sh)=u
 [rljs]<u>(CV|V|#)=u <u>#=u <u>(CV|V)=yu V.*<u>[sm]#=@ <u>=^
-<v>=v #<wr>=r <wh>=w <w>=w #<x>=z <x>=ks
-#<y>V=y #C+<y>#=I [fl]<y>ing=I if<y>#=I <y>M=I <y>=i <zz>=z <z>=z
+<view>=vyu <v>=v
+#<wr>=r <wh>=w <w>=w
+#<x>=z <x>=ks
+#<y>V=y #C+<y>#=I [fl]<y>ing=I if<y>#=I <y>M=I <y>=i
+<zz>=z <z>=z
 """
 _CLASSES = {
     "V": "[aeiouy]",
@@ -80,6 +89,11 @@ _PAIRS = {
     "Un": "ang", "si": "xi", "Ti": "xi", "Si": "xi", "Ci": "qi", "ji": "ji", "zi": "zei",
     "ri": "rui", "ki": "kei", "yu": "you", "re": "rui", "rE": "rui", "ye": "ye", "je": "jie",
     "Ce": "qie", "rin": "lin", "riN": "ling", "we": "wei", "ve": "wei", "te": "tai", "fI": "fa yi",
+}  # fmt: skip
+_BEFORE_YU = {
+    "b": "bi you", "p": "pi you", "m": "miu", "f": "fei you", "v": "wei you", "n": "niu",
+    "l": "liu", "g": "ge you", "k": "qiu", "h": "xiu", "j": "jiu", "C": "qiu", "S": "xiu",
+    "T": "xiu", "N": "niu",
 }  # fmt: skip
 _SYLLABLE = re.compile(
     r"(?P<onset>[^{0}]?)(?P<glide>(?<=[^{0}])(?:y(?=u)|w))?(?P<vowel>[{0}])"
@@ -135,9 +149,11 @@ def _nearest(onset: str, glide: str, vowel: str, nasal: str) -> str:
     """One syllable, or two where Mandarin has no single one near enough."""
     nasal = nasal.replace("m", "n")
     initials, alone = _CONSONANTS[onset]
+    if glide == "y":
+        return _BEFORE_YU.get(onset, onset + "u") + " en" * bool(nasal)
     if glide:
         rest = _nearest(glide, "", vowel, nasal)
-        joined = onset + {"you": "iu", "wei": "ui", "wen": "un"}.get(rest, "u" + rest[1:])
+        joined = onset + {"wei": "ui", "wen": "un"}.get(rest, "u" + rest[1:])
         return joined if joined in SYLLABLES else f"{alone.replace('ou', 'le')} {rest}"
     if pair := _PAIRS.get(onset + vowel + nasal):
         return pair

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 
 from shengyun.frontend.text import english
-from shengyun.frontend.text.pinyin import split_word
+from shengyun.frontend.text.pinyin import SYLLABLES, split_word
 
 #: As speakers on the mainland name them.
 LETTERS = dict(
@@ -28,9 +28,12 @@ _SHOUTED = frozenset(
 _UNMARKED = str.maketrans(
     {"ß": "ss", "æ": "ae", "Æ": "Ae", "œ": "oe", "Œ": "Oe", "ø": "o", "Ø": "O", "ł": "l", "Ł": "L"}
 )
-_HUMP = re.compile("[A-Z]{2,}s(?![a-z])|[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+_HUMP = re.compile("[A-Z]{2,}s(?![a-z])|Mc[A-Z][a-z]+|[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 _PRONOUNCEABLE = re.compile(
     "(?:[bcfgps]l|[bcdfgpt]r|[cpstw]h|s[cptkmnw]r?|thr|[a-z])?(?:[aeiouy]{1,3}[^aeiouy]{0,3})+"
+)
+_SAYABLE = re.compile(
+    "(?:[bcfgps]l|[bcdfgptw]r|[cpstwz]h|[dst]w|s[cptkmnq]|[a-z])?[aeiouy]|(?=.{5}).*[aeiouy]"
 )
 _LOOKS_LIKE_PINYIN = re.compile("zh|^x[iu]|qi|iao|[iu]ang|[^s]iu|uo|^[^aeiou]+ao|[ae]ng$|ong.")
 _ENDINGS = {"s": "si5", "es": "si5", "d": "de5", "ed": "de5", "ing": "ying5", "ly": "li5"}
@@ -83,7 +86,7 @@ def _read_hump(hump: str, start: int, among_others: bool) -> Part:
         sounded = len(word) > 4 and bool(_PRONOUNCEABLE.fullmatch(word))
         is_word = word in _SHOUTED or (len(word) > 3 and word in _words()) or sounded
     else:
-        is_word = bool(known) or (bool(re.search("[aeiou]|.y", word)) and len(word) > 2)
+        is_word = bool(known) or (len(word) > 2 and bool(_SAYABLE.match(word)))
         is_word |= not among_others and bool(split_word(word))
     if not is_word:
         return spell(word, start)
@@ -107,8 +110,9 @@ def _known(word: str) -> list[str] | None:
 
 def _bare_pinyin(word: str) -> list[str] | None:
     """Zhang, Xiaoming: spellings that English does not have. Their tones are unknown."""
-    syllables = split_word(word) if _LOOKS_LIKE_PINYIN.search(word) or len(word) == 2 else None
-    return syllables and [syllable + "1" for syllable in syllables]
+    likely = _LOOKS_LIKE_PINYIN.search(word) or len(word) == 2
+    syllables = (split_word(word) or []) if likely else []
+    return [s + "1" for s in syllables] if all(s in SYLLABLES for s in syllables) else None
 
 
 def _spread(syllables: list[str], start: int, length: int) -> Part:

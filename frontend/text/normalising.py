@@ -6,9 +6,9 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from shengyun.frontend.script import Script
-from shengyun.frontend.sentence import CLAUSE_BREAK, WORD_BREAK
+from shengyun.frontend.sentence import CLAUSE_BREAK, PHRASE_BREAK
 from shengyun.frontend.text.claims import Claim, find_claims
-from shengyun.frontend.text.cutting import Stretch
+from shengyun.frontend.text.cutting import CLAIM, Stretch
 from shengyun.frontend.text.draft import MARKS, Draft
 from shengyun.frontend.text.tidying import GAP, is_hanzi, tidy
 from shengyun.frontend.text.traditional import simplify
@@ -26,7 +26,11 @@ def normalise(
     stretch: Stretch, lexicon: "Lexicon | None", marked_up: Mapping[int, Claim]
 ) -> Script:
     """The script of a stretch. `marked_up` has SSML's claims, by their offset."""
-    written, offsets = tidy(stretch.text, stretch.start)
+    raw = stretch.text
+    for start, end, entry in lexicon.literals(raw) if lexicon else ():
+        raw = raw[:start] + CLAIM * (end - start) + raw[end:]  # hidden from tidying
+        marked_up = {**marked_up, stretch.start + start: Claim(end - start, *entry)}
+    written, offsets = tidy(raw, stretch.start)
     text = simplify(written)
     claims = find_claims(written, text, lexicon)
     if marked_up:
@@ -40,6 +44,8 @@ def normalise(
             _read_claim(draft, claim, offsets[index : index + claim.size])
             index += claim.size
     script = draft.script
+    if not script.text.strip(MARKS):
+        script.text, script.offsets = "", []
     script.unread = [u._replace(char=stretch.text[u.offset - stretch.start]) for u in script.unread]
     return script
 
@@ -70,10 +76,10 @@ def _read_next(draft: Draft, text: str, offsets: list[int], index: int, limit: i
         draft.ask_break(CLAUSE_BREAK)
     elif char == " ":
         if text[index - 1 : index].isdigit() and text[index + 1 : index + 2].isdigit():
-            draft.ask_break(WORD_BREAK + 1)
-    elif end := _apply_rules(draft, text, offsets, index, limit):
-        return end
-    elif end := _read_latin(draft, text, offsets, index, limit):
+            draft.ask_break(PHRASE_BREAK)
+    elif (end := _apply_rules(draft, text, offsets, index, limit)) or (
+        end := _read_latin(draft, text, offsets, index, limit)
+    ):
         return end
     else:
         draft.skip(char, offsets[index])
@@ -85,10 +91,9 @@ def _apply_rules(draft: Draft, text: str, offsets: list[int], index: int, limit:
     from shengyun.frontend.text.rules import compiled
 
     char = text[index]
+    opening = "digit" if "0" <= char <= "9" else "letter" if _WORD.match(char) else "sign"
     for end in (len(text), limit):
-        for pattern, say in _rules(
-            "digit" if "0" <= char <= "9" else "letter" if _WORD.match(char) else "sign"
-        ):
+        for pattern, say in _rules(opening):
             match = compiled(pattern).match(text, index, end)
             if match and index < match.end() <= limit and (said := say(match)) is not None:
                 draft.say(said, match[0], offsets[index : match.end()])
@@ -104,7 +109,8 @@ def _rules(opening: str) -> tuple["Rule", ...]:
     from shengyun.frontend.text import codes, dates, quantities, symbols
 
     if opening == "digit":
-        return codes.ADDRESSES + dates.RULES + quantities.SHAPED + codes.RULES + quantities.RULES
+        shaped = codes.ADDRESSES + dates.RULES + quantities.SHAPED
+        return (*shaped, *codes.RULES, dates.BARE_YEAR, *quantities.RULES)
     shared = (*codes.ADDRESSES, quantities.MONEY, *quantities.UNITS, *symbols.LETTERED)
     return shared if opening == "letter" else shared + symbols.RULES
 

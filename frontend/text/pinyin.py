@@ -11,30 +11,31 @@ from shengyun.frontend.text.tidying import is_hanzi
 _SYLLABARY = """
 阿a 艾ai 安an 昂ang 奥ao 巴ba 拜bai 班ban 邦bang 包bao 贝bei 本ben 崩beng 比bi 边bian 标biao 别bie
 宾bin 冰bing 波bo 布bu 擦ca 猜cai 餐can 仓cang 操cao 策ce 岑cen 层ceng 查cha 柴chai 产chan 昌chang
-超chao 彻che 陈chen 成cheng 吃chi 冲chong 抽chou 出chu 欻chua 揣chuai 川chuan 窗chuang 吹chui 春chun
-戳chuo 次ci 聪cong 凑cou 粗cu 窜cuan 崔cui 村cun 错cuo 达da 戴dai 丹dan 当dang 道dao 德de 得dei 扽den
-登deng 迪di 嗲dia 电dian 刁diao 爹die 丁ding 丢diu 东dong 豆dou 杜du 端duan 对dui 顿dun 多duo 额e 诶ei
-恩en 鞥eng 尔er 法fa 凡fan 方fang 菲fei 芬fen 风feng 佛fo 否fou 弗fu 嘎ga 盖gai 甘gan 冈gang 高gao
-格ge 给gei 根gen 耕geng 贡gong 够gou 古gu 瓜gua 乖guai 关guan 光guang 归gui 滚gun 国guo 哈ha 海hai
-汉han 杭hang 豪hao 赫he 黑hei 痕hen 亨heng 洪hong 后hou 胡hu 华hua 怀huai 欢huan 黄huang 惠hui 昏hun
-霍huo 吉ji 加jia 坚jian 江jiang 交jiao 杰jie 金jin 京jing 炯jiong 究jiu 居ju 捐juan 决jue 君jun 卡ka
-凯kai 坎kan 康kang 考kao 克ke 剋kei 肯ken 坑keng 孔kong 扣kou 库ku 夸kua 快kuai 宽kuan 匡kuang 奎kui
-昆kun 阔kuo 拉la 莱lai 兰lan 朗lang 劳lao 勒le 雷lei 楞leng 利li 俩lia 连lian 良liang 廖liao 列lie
-林lin 灵ling 留liu 咯lo 隆long 楼lou 鲁lu 栾luan 伦lun 罗luo 吕lv 略lve 马ma 麦mai 曼man 芒mang 毛mao
-么me 梅mei 门men 蒙meng 米mi 面mian 苗miao 灭mie 敏min 明ming 缪miu 莫mo 谋mou 姆mu 纳na 奈nai 南nan
-囊nang 闹nao 呢ne 内nei 嫩nen 能neng 尼ni 年nian 娘niang 鸟niao 涅nie 您nin 宁ning 纽niu 农nong 耨nou
-努nu 暖nuan 诺nuo 女nv 虐nve 哦o 欧ou 帕pa 派pai 潘pan 庞pang 抛pao 佩pei 喷pen 彭peng 皮pi 篇pian
-飘piao 撇pie 品pin 平ping 坡po 剖pou 普pu 奇qi 恰qia 千qian 枪qiang 乔qiao 切qie 钦qin 青qing 琼qiong
-丘qiu 区qu 圈quan 缺que 群qun 然ran 让rang 绕rao 热re 任ren 扔reng 日ri 荣rong 柔rou 如ru 软ruan 瑞rui
-润run 若ruo 萨sa 赛sai 三san 桑sang 骚sao 瑟se 森sen 僧seng 沙sha 晒shai 山shan 尚shang 绍shao 舍she
-谁shei 申shen 生sheng 什shi 收shou 舒shu 刷shua 帅shuai 栓shuan 双shuang 水shui 顺shun 说shuo 斯si
-松song 搜sou 苏su 酸suan 随sui 孙sun 索suo 塔ta 泰tai 坦tan 汤tang 涛tao 特te 忒tei 腾teng 提ti 天tian
-挑tiao 贴tie 廷ting 通tong 透tou 图tu 团tuan 推tui 吞tun 托tuo 瓦wa 歪wai 万wan 旺wang 威wei 温wen
-翁weng 沃wo 乌wu 西xi 夏xia 先xian 香xiang 肖xiao 谢xie 辛xin 星xing 雄xiong 休xiu 许xu 宣xuan 雪xue
-逊xun 亚ya 烟yan 扬yang 腰yao 耶ye 伊yi 因yin 英ying 哟yo 永yong 优you 于yu 元yuan 约yue 云yun 匝za
-在zai 赞zan 脏zang 早zao 泽ze 贼zei 怎zen 增zeng 扎zha 摘zhai 詹zhan 张zhang 招zhao 哲zhe 这zhei
-真zhen 正zheng 之zhi 中zhong 周zhou 朱zhu 抓zhua 拽zhuai 专zhuan 庄zhuang 追zhui 准zhun 卓zhuo 兹zi
-宗zong 邹zou 祖zu 钻zuan 最zui 尊zun 佐zuo
+超chao 彻che 陈chen 成cheng 吃chi 冲chong 抽chou 出chu 欻chua 揣chuai 川chuan 窗chuang 吹chui
+春chun 戳chuo 次ci 聪cong 凑cou 粗cu 窜cuan 崔cui 村cun 错cuo 达da 戴dai 丹dan 当dang 道dao 德de
+得dei 扽den 登deng 迪di 嗲dia 电dian 刁diao 爹die 丁ding 丢diu 东dong 豆dou 杜du 端duan 对dui
+顿dun 多duo 额e 诶ei 恩en 鞥eng 尔er 法fa 凡fan 方fang 菲fei 芬fen 风feng 佛fo 否fou 弗fu 嘎ga
+盖gai 甘gan 冈gang 高gao 格ge 给gei 根gen 耕geng 贡gong 够gou 古gu 瓜gua 乖guai 关guan 光guang
+归gui 滚gun 国guo 哈ha 海hai 汉han 杭hang 豪hao 赫he 黑hei 痕hen 亨heng 洪hong 后hou 胡hu 华hua
+怀huai 欢huan 黄huang 惠hui 昏hun 霍huo 吉ji 加jia 坚jian 江jiang 交jiao 杰jie 金jin 京jing
+炯jiong 究jiu 居ju 捐juan 决jue 君jun 卡ka 凯kai 坎kan 康kang 考kao 克ke 剋kei 肯ken 坑keng 孔kong
+扣kou 库ku 夸kua 快kuai 宽kuan 匡kuang 奎kui 昆kun 阔kuo 拉la 莱lai 兰lan 朗lang 劳lao 勒le 雷lei
+楞leng 利li 俩lia 连lian 良liang 廖liao 列lie 林lin 灵ling 留liu 咯lo 隆long 楼lou 鲁lu 栾luan
+伦lun 罗luo 吕lv 略lve 马ma 麦mai 曼man 芒mang 毛mao 么me 梅mei 门men 蒙meng 米mi 面mian 苗miao
+灭mie 敏min 明ming 缪miu 莫mo 谋mou 姆mu 纳na 奈nai 南nan 囊nang 闹nao 呢ne 内nei 嫩nen 能neng
+尼ni 年nian 娘niang 鸟niao 涅nie 您nin 宁ning 纽niu 农nong 耨nou 努nu 暖nuan 诺nuo 女nv 虐nve 哦o
+欧ou 帕pa 派pai 潘pan 庞pang 抛pao 佩pei 喷pen 彭peng 皮pi 篇pian 飘piao 撇pie 品pin 平ping 坡po
+剖pou 普pu 奇qi 恰qia 千qian 枪qiang 乔qiao 切qie 钦qin 青qing 琼qiong 丘qiu 区qu 圈quan 缺que
+群qun 然ran 让rang 绕rao 热re 任ren 扔reng 日ri 荣rong 柔rou 如ru 软ruan 瑞rui 润run 若ruo 萨sa
+赛sai 三san 桑sang 骚sao 瑟se 森sen 僧seng 沙sha 晒shai 山shan 尚shang 绍shao 舍she 谁shei 申shen
+生sheng 什shi 收shou 舒shu 刷shua 帅shuai 栓shuan 双shuang 水shui 顺shun 说shuo 斯si 松song 搜sou
+苏su 酸suan 随sui 孙sun 索suo 塔ta 泰tai 坦tan 汤tang 涛tao 特te 忒tei 腾teng 提ti 天tian 挑tiao
+贴tie 廷ting 通tong 透tou 图tu 团tuan 推tui 吞tun 托tuo 瓦wa 歪wai 万wan 旺wang 威wei 温wen 翁weng
+沃wo 乌wu 西xi 夏xia 先xian 香xiang 肖xiao 谢xie 辛xin 星xing 雄xiong 休xiu 许xu 宣xuan 雪xue
+逊xun 亚ya 烟yan 扬yang 腰yao 耶ye 伊yi 因yin 英ying 哟yo 永yong 优you 于yu 元yuan 约yue 云yun
+匝za 在zai 赞zan 脏zang 早zao 泽ze 贼zei 怎zen 增zeng 扎zha 摘zhai 詹zhan 张zhang 招zhao 哲zhe
+这zhei 真zhen 正zheng 之zhi 中zhong 周zhou 朱zhu 抓zhua 拽zhuai 专zhuan 庄zhuang 追zhui 准zhun
+卓zhuo 兹zi 宗zong 邹zou 祖zu 钻zuan 最zui 尊zun 佐zuo
 """
 SYLLABLES = {entry[1:]: entry[0] for entry in _SYLLABARY.split()}
 _TONE_MARKS = {"\u0304": "1", "\u0301": "2", "\u030c": "3", "\u0306": "3", "\u0300": "4"}

@@ -20,7 +20,7 @@ from shengyun.frontend.text.rules import (
 _CURRENCY = "|".join(map(re.escape, sorted(CURRENCIES, key=len, reverse=True)))
 _SHARES = {"%": "百分之", "‰": "千分之", "‱": "万分之"}
 _SCALES = {"k": "千", "K": "千", "w": "万", "W": "万"}
-_RANKED = "第|No\\.|NO\\.|星期|(?<![每一两\\d])周|礼拜|初|高|分之|[图表]|版本|附件|[\\d]比|零下|负|Top|TOP"
+_RANKED = r"第|N[Oo]\.|星期|(?<![每一两\d])周|礼拜|初|高|分之|[图表]|版本|附件|\d比|零下|负|Top|TOP"
 _PLACED = "\\d(?:号楼?|栋|幢|单元)|[小校园]区|地铁|车厢|[路街巷弄]"
 #: The rest of a range, after which stands the unit that both ends share.
 _REST_OF_RANGE = rf" ?(?:{DASH}|[到至或]) ?-?{NUMBER}"
@@ -39,7 +39,7 @@ def _without_cents(amount: str) -> str:
 
 
 def _share(match: Match) -> str:
-    return _SHARES[match["sign"]] + ("‹一百›" if match[1] == "100" else cardinal(match[1]))
+    return _SHARES[match["sign"]] + cardinal(match[1].removesuffix(".00"))
 
 
 def _fraction(match: Match) -> str | None:
@@ -91,6 +91,10 @@ def _number(match: Match) -> str:
         end = rest.end()
     if compiled("[元块]").match(text, end):
         written = _without_cents(written)
+    if followed(match, r"[室房][\d一两]厅") or (
+        preceded(match, "[室房厅]") and followed(match, "[厅卫]")
+    ):
+        return cardinal(written, True)
     if written.isdigit():
         if preceded(match, r"第(?:\d+[-~、,，到至和])*"):
             return ordinal(written)
@@ -100,8 +104,13 @@ def _number(match: Match) -> str:
     if measured and written == "2" and preceded(match, _RANKED):
         # 周2下午 and 图2所示 label, whatever follows; 提高2倍 counts.
         measured = unit_at(text, end) or compiled("[倍个次天米岁万亿千百成]|小时").match(text, end)
-    if written == "2" and preceded(match, r"\d[点时]") and followed(match, "分"):
+    minutes = preceded(match, r"\d[点时]") and followed(match, "分")
+    if written == "2" and (
+        minutes or followed(match, " ?°[CF]|摄氏度") or preceded(match, "零下|(?<!\\d)-")
+    ):
         measured = None
+    if written == "2" and followed(match, r"对\d"):
+        return ordinal(written)
     if written == "1" and followed(match, "点"):
         return ordinal(written)
     return cardinal(written, bool(measured))
@@ -117,21 +126,17 @@ def _counts_labels(match: Match, end: int) -> bool:
 
 
 def _unit(match: Match) -> str | None:
-    found = unit_at(match.string, match.start())
-    if (
-        not found
-        or found[1] != match.end()
-        or preceded(match, r"[A-Za-z]\d+(?<![xh]\d)(?<![xh]\d\d)")
-    ):
-        return None
-    return found[0]
+    name, end = unit_at(match.string, match.start()) or ("", 0)
+    # The letter that ends a model's name is no unit: A3L, iPhone 5s.
+    model = r"[A-Za-z] ?\d+" if match[0] == "s" else r"\b[A-Z][A-Za-z]*\d+"
+    return (
+        name if end == match.end() and not (len(match[0]) == 1 and preceded(match, model)) else None
+    )
 
 
 def _per(match: Match) -> str | None:
     """The slash of 元/斤 and mg/L."""
-    if not preceded(
-        match, rf"[\d万千百](?: ?[A-Za-zμ°]+[23²³]?|[^ -~]{{0,3}})|元|/[^ /]{{1,3}}|[¥$]"
-    ):
+    if not preceded(match, r"[\d万千百](?: ?[A-Za-zμ°]+[23²³]?|[^ -~]{0,3})|元|/[^ /]{1,3}|[¥$]"):
         return None
     if followed(match, f"{COUNTED}|[月日时两户车]|学[期年]|季度"):
         return "每"
@@ -156,6 +161,11 @@ SHAPED: tuple[Rule, ...] = (
     (rf"({NUMBER})°(\d+)['′](?:({NUMBER})(?:[\"″]|′′))?", _angle),
     (rf"({NUMBER})° ?([NSEW])\b", _bearing),
     (r"(\d{1,3})['′](\d\d)[\"″]", lambda m: f"{cardinal(m[1], True)}分{cardinal(m[2])}秒"),
+    (r"[1-9]\d{0,2}(?: 000)+(?!\d)", lambda m: cardinal(m[0].replace(" ", ""))),
+    (
+        r"(\d\.\d+)/(5|10)(?![\d.])分?",
+        lambda m: f"{cardinal(m[1])}分，满分{cardinal(m[2])}分" if near(m, "[评得打]分") else None,
+    ),
     (rf"({NUMBER}) ?(?i:km/h)\b", _speed),
     (rf"({NUMBER})([wW])\b", _ten_thousands),
     (

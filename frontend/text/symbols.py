@@ -78,7 +78,7 @@ def _dash(match: Match) -> str:
 
 def _plus(match: Match) -> str:
     signed = followed(match, r"\d") and preceded(
-        match, "^|[=(（，,:：是为]|温度?|[涨跌]幅|[同环]比"
+        match, "^|[=(（，,:：是为]|温度?|[涨跌]幅?|[同环]比"
     )
     return "正" if signed else "加"
 
@@ -137,13 +137,7 @@ def _hash(match: Match) -> str:
         return "号"
     if preceded(match, r"\b[CF]"):
         return " sharp "
-    return (
-        "井号"
-        if followed(match, "号?键") and not followed(match, "号")
-        else "井"
-        if followed(match, "号键")
-        else "|"
-    )
+    return "井" + "号" * followed(match, "键") if followed(match, "号?键") else "|"
 
 
 def _dot(match: Match) -> str | None:
@@ -178,12 +172,13 @@ LETTERED: tuple[Rule, ...] = (
     (r"(?<=[^ -~])[xX](?=\d{1,3}(?![\w.]))", lambda m: "乘" if m[0] == "x" else None),
     (r"\b([A-Z])2([A-Z])\b(?<!H2O)(?<!H2S)(?<!N2O)", lambda m: f"{m[1]} to {m[2]}"),
     (r"\b[kcm]?m[²³]", lambda m: ("平方" if m[0][-1] == "²" else "立方") + UNITS[m[0][:-1]]),
+    (r"(?i:wi-fi|e-mail)\b", lambda m: m[0].replace("-", "")),
     ("°[CF]", lambda m: UNITS[m[0]]),
 )
 RULES: tuple[Rule, ...] = (
     (r"[-=]+>|<[-=]{2,}|[→⇒←↑↓]", lambda m: {"↑": "上升", "↓": "下降"}.get(m[0], "，")),
     (
-        r"[-=+~#^/\\<>]{3,}|--|—{2,}(?!\d)|\^[_.o-]?\^|[:;]-?[()](?![\w(])",
+        r"[-=+~#^/\\<>]{3,}|--(?!(?<=[\dC]--)\d)|—{2,}(?!\d)|\^[_.o-]?\^|[:;]-?[()](?![\w(])",
         lambda m: "—" * (m[0][0] in "-—") or "|",
     ),
     (r"\+/?-|[<>!=]=|[<>]", _comparison),
@@ -197,7 +192,8 @@ RULES: tuple[Rule, ...] = (
     ("[\"']", _quote),
     ("/", lambda m: "除以" if near(m, "=") and preceded(m, _OPERAND) else "|"),
     ("(?<=[零一二三四五六七八九])○+", lambda m: "零" * len(m[0])),
-    ("[·•○※′″]", lambda m: " "),
+    ("[·•]", lambda m: " "),
+    ("△(?=[A-Z]{3})", lambda m: "三角形"),
     (r"[^ -~]", _numeral),
     (".", _named),
 )

@@ -8,7 +8,6 @@ from functools import lru_cache
 from shengyun.frontend.text.cutting import LINE_ENDS
 
 GAP = "\t"  #: what tidying leaves of a space or bar that a reader would pause at
-HANZI = "\u3400-\u9fff\U00020000-\U000323af"
 
 #: Compatibility forms that say more than what NFKC makes of them.
 _KEPT = frozenset("，；：！？（）…²³¹⁰⁴⁵⁶⁷⁸⁹⁻′″´¨¯")
@@ -19,17 +18,20 @@ _FORMS = {
     "‼": "！", "⁇": "？", "⁈": "？", "⁉": "？", "ℹ": "", "〰": "", "〽": "", "\u20e3": "",
     "⩽": "≤", "⩾": "≥", "≦": "≤", "≧": "≥", "✕": "×", "〃": "", "№": "No.",
 }  # fmt: skip
-#: Emoji, dingbats, box drawing and bullets.
+#: Emoji and dingbats.
 _PICTURES = (
-    (0x2194, 0x21AA), (0x231A, 0x23FF), (0x2500, 0x25CA), (0x25CC, 0x2775), (0x2794, 0x27BF),
+    (0x2194, 0x21AA), (0x231A, 0x23FF), (0x25AA, 0x25AB), (0x25B6, 0x25B6), (0x25C0, 0x25C0),
+    (0x25FB, 0x2775), (0x2794, 0x27BF),
     (0x2934, 0x2935), (0x2B00, 0x2BFF), (0xFE00, 0xFE0F), (0x1F000, 0x1F0FF), (0x1F170, 0x1FAFF),
     (0xE0000, 0xE01EF),
 )  # fmt: skip
 _ENTITIES = {"&amp;": "&", "&lt;": "<", "&gt;": ">", "&quot;": '"', "&nbsp;": " "}
 _MARKDOWN = re.compile(
     r"^(?:```|~~~)[\w+#-]*\s*$|^[-=*_|: \t]{3,}$"  # fences and rules
-    r"|^(?:>\s*(?![\d=])|#{1,6}(?:\s+|(?![ -~]))|[-*+]\s+(?:\[[ xX]\]\s)?|[-•·○※]\s*(?![ -~]))+"
+    r"|^(?:>\s*(?![\d=])|#{1,6}(?:\s+|(?![ -~]))|[-*+]\s+(?:\[[ xX]\]\s)?|-(?![ -~]|百分之))+"
+    r"|^[•·※■□▲►◆◇○●]+\s*"  # bullets
     r"|!?\[(?=[^\[\]]*\]\()|\]\([!-'*-~]*(?:\([!-'*-~]*\)[!-'*-~]*)?(?: \"[^\"]*\")?(?:\)|$)"  # links
+    r"|\x1b\[[\d;]*m"  # a terminal's colours
     r"|\[\^\w+\]:?|(?<=[^ -~])\[\d{1,3}\]"  # footnotes
     r"|(?P<kept>(?<=\d)\*{3,}(?=\d)|(?<=[\d)])\s?\*\s?(?=[\d(])|(?<=\b[a-z])\s?\*\s?(?=[a-z\d]\b))"
     r"|\*+|~~+|`+|(?<![A-Za-z0-9])_+|_+(?![A-Za-z0-9])|\\(?=[^\w\s])|\s#+\s*$"

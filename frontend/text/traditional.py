@@ -10,7 +10,6 @@ from functools import cache
 #: In the simplified character set, yet far more often traditional.
 _TELLING = "後於麽夥摺菸徵"
 _SUSPECT = re.compile(f"[{_TELLING}乾著]|藉[口由此以机助故]")
-_NOT_HANZI = re.compile("[^\u3400-\u9fff\U00020000-\U000323af]+")
 #: Variants that OpenCC leaves alone or keeps in regional tables.
 _VARIANTS = dict(zip("妳牠祂裡衞綫痺粧嚐", "你它他里卫线痹妆尝"))
 #: 著 and 乾, after the rest is simplified: where each stays, and where it changes even in text
@@ -59,7 +58,7 @@ def _is_in_gb2312(text: str) -> bool:
     try:
         text.encode("gb2312")
     except UnicodeEncodeError:
-        hanzi = _NOT_HANZI.sub("", text)
+        hanzi = "".join(c for c in text if "\u3400" <= c <= "\u9fff" or c >= "\U00020000")
         return len(hanzi.encode("gb2312", "ignore")) == 2 * len(hanzi)
     return True
 
