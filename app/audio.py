@@ -6,11 +6,13 @@ the length. `write` and `save` go back and fill it in. Memory stays flat in all 
 
 import io
 import os
-from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from numbers import Integral
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import IO, BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -39,6 +41,7 @@ FORMATS = {
 }
 RATE_RANGE = (8000, 96000)
 
+_LOSSLESS = ("wav", "flac", "pcm")
 _BLOCK = 1 << 16  # samples at a time; libvorbis overflows the stack on millions at once
 _MP3_COMPRESSION = 0.6  # a constant 64 kbit/s at 16 to 24 kHz: a player can tell length from size
 
@@ -65,14 +68,14 @@ def write(
     rate = output_rate(sample_rate, format, out_rate)
     blocks = _blocks(parts, sample_rate, rate)
     if format == "wav":
-        wav.write(file, map(pcm16, blocks), rate)
+        wav.write(file, (pcm16(block).data for block in blocks), rate)
     elif format == "pcm":
-        file.writelines(map(pcm16, blocks))
+        file.writelines(pcm16(block).data for block in blocks)
     else:
         spool = _Spool()
-        with _encoder(spool, rate, format) as encoder:
+        with _encoder(spool, rate, format) as feed:
             for block in blocks:
-                encoder.write(_for_codec(block, format))
+                feed(block)
                 file.write(spool.drain())
         file.write(spool.drain())
         for place, data in spool.revisions:
@@ -97,7 +100,7 @@ def save(
             pour(file, encode(parts, sample_rate, format, out_rate))
 
 
-def pour(pipe: BinaryIO, chunks: Iterable[bytes]) -> None:
+def pour(pipe: IO[bytes], chunks: Iterable[bytes]) -> None:
     """Pass each chunk on as soon as it is made."""
     for chunk in chunks:
         pipe.write(chunk)
@@ -135,11 +138,18 @@ def output_rate(sample_rate: int, format: str, out_rate: int | None = None) -> i
     return int(out_rate)
 
 
-def pcm16(samples: np.ndarray) -> bytes:
+def takes_integers(sample_rate: int, format: str, out_rate: int | None = None) -> bool:
+    """Whether parts that have been through `pcm16` may be given, and make the same bytes."""
+    return output_rate(sample_rate, format, out_rate) == sample_rate and format in _LOSSLESS
+
+
+def pcm16(samples: np.ndarray) -> np.ndarray:
     """Floats within -1 to 1 as little-endian 16-bit integers."""
+    if samples.dtype == "<i2":
+        return samples
     scaled = samples * np.float32(32768)
     np.rint(scaled, out=scaled)
-    return scaled.clip(-32768, 32767, out=scaled).astype("<i2").tobytes()
+    return scaled.clip(-32768, 32767, out=scaled).astype("<i2")
 
 
 def resample(parts: Iterable[np.ndarray], sample_rate: int, rate: int) -> Iterator[np.ndarray]:
@@ -162,33 +172,60 @@ def _encode(blocks: Iterator[np.ndarray], rate: int, format: str) -> Iterator[by
         header = wav.header(rate) if format == "wav" else b""
         for block in blocks:
             if len(block):
-                yield header + pcm16(block)
+                yield header + pcm16(block).data
                 header = b""
         if header:
             yield header
         return
     spool = _Spool()
-    with _encoder(spool, rate, format) as encoder:
+    with _encoder(spool, rate, format) as feed:
         for block in blocks:
-            encoder.write(_for_codec(block, format))
+            feed(block)
             if data := spool.drain():
                 yield data
     if data := spool.drain():
         yield data
 
 
-def _for_codec(block: np.ndarray, format: str) -> np.ndarray:
-    """FLAC is given the very integers that a WAV holds."""
-    return np.frombuffer(pcm16(block), "<i2") if format == "flac" else block.clip(-1, 1)
-
-
-def _encoder(spool: "_Spool", rate: int, format: str) -> AbstractContextManager[Any]:
+@contextmanager
+def _encoder(spool: "_Spool", rate: int, format: str) -> Iterator[Callable[[np.ndarray], None]]:
     import soundfile
 
-    container, subtype = FORMATS[format].codec or ()
+    container, subtype = FORMATS[format].codec or (None, None)
     mp3 = {"bitrate_mode": "CONSTANT", "compression_level": _MP3_COMPRESSION}
     settings = mp3 if format == "mp3" else {}
-    return soundfile.SoundFile(spool, "w", rate, 1, subtype, format=container, **settings)
+
+    def feed(block: np.ndarray) -> None:
+        with _uninterrupted():  # FLAC is given the very integers that a WAV holds
+            encoder.write(pcm16(block) if format == "flac" else block.clip(-1, 1))
+
+    with _uninterrupted():
+        encoder = soundfile.SoundFile(spool, "w", rate, 1, subtype, format=container, **settings)
+    try:
+        yield feed
+    finally:
+        with _uninterrupted():
+            encoder.close()
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold back Ctrl-C and SIGTERM: raised in a callback from libsndfile, they would be lost."""
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if is_main else ()
+    heard: list[int] = []
+    handlers = {
+        number: signal.signal(number, lambda number, _: heard.append(number))
+        for number in numbers
+        if callable(signal.getsignal(number))
+    }
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if heard:
+            signal.raise_signal(heard[0])
 
 
 @contextmanager

@@ -1,13 +1,17 @@
 """Synthesised sound, with the time of each syllable."""
 
+import io
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from shengyun import audio
 from shengyun.frontend.sentence import Unread
-from shengyun.frontend.storage import replacing
+
+_INLINE_WAV_SECONDS = 30  # longer sound goes into a notebook as MP3, a fifth of the size
+_INLINE_SECONDS = 600
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,19 +41,33 @@ class Speech:
         """Seconds."""
         return len(self.samples) / self.sample_rate
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write 16-bit WAV, or FLAC, Ogg or MP3, as the name ends."""
-        import soundfile
+    def save(self, path: str | os.PathLike[str], sample_rate: int | None = None) -> None:
+        """Write 16-bit WAV, or FLAC, Ogg, Opus, MP3 or raw PCM, as the name ends.
 
-        with replacing(path) as scratch:
-            soundfile.write(scratch, self.samples, self.sample_rate)
+        A file that is already there is replaced only once the new one is whole.
+        """
+        audio.save(path, [self.samples], self.sample_rate, out_rate=sample_rate)
+
+    def _repr_html_(self) -> str:
+        """A player, for notebooks."""
+        import base64
+
+        format, file = "wav" if self.duration <= _INLINE_WAV_SECONDS else "mp3", io.BytesIO()
+        opening = self.samples[: _INLINE_SECONDS * self.sample_rate]
+        audio.write(file, [opening], self.sample_rate, format)
+        data = base64.b64encode(file.getbuffer()).decode()
+        note = f" The first {_INLINE_SECONDS // 60} minutes; <code>save</code> writes it all."
+        return (
+            f'<audio controls src="data:{audio.FORMATS[format].media_type};base64,{data}"></audio>'
+            + (note if self.duration > _INLINE_SECONDS else "")
+        )
 
 
-def join(parts: Sequence[Speech]) -> Speech:
-    """The parts of one stream as one piece."""
-    return Speech(
-        np.concatenate([part.samples for part in parts]),
-        parts[0].sample_rate,
-        [mark for part in parts for mark in part.marks],
-        [unread for part in parts for unread in part.unread],
-    )
+def join(parts: Iterable[Speech]) -> Speech:
+    """The parts of one stream as one piece. The sound grows in place, and is never held twice."""
+    samples, marks, unread = bytearray(), [], []
+    for part in parts:
+        samples += np.ascontiguousarray(part.samples, np.float32).data
+        marks += part.marks
+        unread += part.unread
+    return Speech(np.frombuffer(samples, np.float32), part.sample_rate, marks, unread)

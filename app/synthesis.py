@@ -1,20 +1,26 @@
 """Text to speech, a sentence at a time."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from shengyun.backends import render
+from shengyun.batching import batches
 from shengyun.engine.loudness import apply_gain, limit
 from shengyun.engine.plan import Plan, plan_sentences
 from shengyun.frontend.errors import ShengyunError
-from shengyun.frontend.pipeline import sentences
-from shengyun.frontend.sentence import Sentence
+from shengyun.frontend.reading.reader import read_script
+from shengyun.frontend.sentence import Sentence, Unread
 from shengyun.options import Options, VoiceSource
 from shengyun.reading import LexiconSource
 from shengyun.speech import Mark, Speech, join
+from shengyun.unread import UnreadTally
+
+#: The most that `synthesize` takes: over three hours of speech, and about 1 GB of samples.
+MAX_CHARACTERS = 50_000
+MAX_HOURS = 8  #: which only a very low speed or long pauses can reach within that
+_MOST_HELD = 1000  # unread characters that may wait for some sound to go out with
 
 
 def synthesize(
@@ -30,28 +36,73 @@ def synthesize(
     pitch_range: float = 1.0,
     intonation_model: str | os.PathLike[str] | None = None,
 ) -> Speech:
-    """Speak a text."""
+    """Speak plain text, Markdown or SSML of up to 50,000 characters. `stream` takes any length.
+
+    voice: a `Voice`, a voice's folder, or None for the default.
+    backend: "hmm", "units", or "auto" for units where they are installed.
+    speed: 0.25 to 4 times the usual.
+    pitch: -12 to 12 semitones.
+    volume: 0 to 4 times the usual; peaks are limited, never clipped.
+    intonation: the sentence melody: "two-line", "median" or "none".
+    lexicon: {"乐亭": "lao4 ting2"}, or a file of such lines. It wins over the dictionary.
+    pitch_range: 0 (monotone) to 2 times the usual.
+    intonation_model: a file from `shengyun intonation fit`, in place of the voice's own.
+
+    Raises `ShengyunError` for anything that the caller can mend.
+    """
+    if not isinstance(text, str):
+        raise ShengyunError(f"the text is {type(text).__name__}; pass a str, or pieces to `stream`")
+    if len(text) > MAX_CHARACTERS:
+        raise ShengyunError(
+            f"the text has {len(text):,} characters and `synthesize`, which holds all the sound "
+            f"in memory, takes {MAX_CHARACTERS:,}; use `stream` or `shengyun say`"
+        )
+    parts = stream(
+        text, voice, backend, speed, pitch, volume, intonation, lexicon,
+        pitch_range=pitch_range, intonation_model=intonation_model,
+    )  # fmt: skip
+    return join(_within_memory(parts))
+
+
+def stream(
+    text: str | Iterable[str],
+    voice: VoiceSource = None,
+    backend: str = "auto",
+    speed: float = 1.0,
+    pitch: float = 0.0,
+    volume: float = 1.0,
+    intonation: str = "two-line",
+    lexicon: LexiconSource = None,
+    *,
+    pitch_range: float = 1.0,
+    intonation_model: str | os.PathLike[str] | None = None,
+) -> Iterator[Speech]:
+    """Speak a text of any length, a sentence or a long phrase at a time.
+
+    `text` is a string, or its pieces as they arrive, cut anywhere. The options are those of
+    `synthesize`, and are checked at once. Joined, the parts are what `synthesize` returns:
+    their marks count from the start of the whole text.
+    """
+    if not isinstance(text, Iterable) or isinstance(text, bytes | bytearray | Mapping):
+        raise ShengyunError(f"the text is {type(text).__name__}; pass a str, or an iterator of str")
+    if isinstance(text, str) and (not text or text.isspace()):
+        raise ShengyunError("the text is empty; give some Chinese text")
     options = Options.of(
         voice, backend, speed, pitch, volume, intonation, lexicon,
         pitch_range=pitch_range, intonation_model=intonation_model,
     )  # fmt: skip
-    return join(list(speak_text(text, options)))
-
-
-def stream(text: str | Iterable[str], **options: object) -> Iterator[Speech]:
-    """Speak a text a part at a time."""
-    return speak_text(text, Options.of(**options))  # type: ignore[arg-type]
+    return speak_text(text, options)
 
 
 def speak_text(text: str | Iterable[str], options: Options) -> Iterator[Speech]:
-    elapsed, spoke = 0.0, False
-    for sentence in sentences(text, options.lexicon):
-        for part in speak([sentence], options):
-            marks = [replace(m, start=m.start + elapsed, end=m.end + elapsed) for m in part.marks]
-            yield replace(part, marks=marks)
-            elapsed, spoke = elapsed + part.duration, spoke or bool(marks)
-    if not spoke:
-        raise ShengyunError("the text has nothing to say; give some Chinese text")
+    """`stream`, with its options already loaded."""
+    read = ([read_script(script) for script in batch] for batch in batches(text, options.lexicon))
+    return in_sequence(part for batch in read for part in speak(batch, options))
+
+
+def speak(batch: Sequence[Sentence], options: Options) -> Iterator[Speech]:
+    """Each sentence's speech, timed from its own start. It does not depend on the batch."""
+    return (perform(planned, options) for planned in plan_all(batch, options))
 
 
 def plan(batch: Sequence[Sentence], options: Options) -> list[Plan]:
@@ -60,29 +111,68 @@ def plan(batch: Sequence[Sentence], options: Options) -> list[Plan]:
     return plan_sentences(batch, voice, prosody.rhythm, prosody.intonation, options.style)
 
 
-def speak(batch: Sequence[Sentence], options: Options) -> Iterator[Speech]:
-    """Each sentence's speech, timed from its own start. It does not depend on the batch."""
+def plan_all(batch: Sequence[Sentence], options: Options) -> list[Plan | Sentence]:
+    """A plan for each sentence, but for one with no syllables, which stands for itself."""
     spoken = [sentence for sentence in batch if sentence.syllables]
     plans = iter(plan(spoken, options) if spoken else [])
-    rate = options.voice.sample_rate
-    for sentence in batch:
-        if sentence.syllables:
-            yield _speak(next(plans), options)
-        else:
-            silence = np.zeros(round(sum(sentence.pauses.values()) * rate), np.float32)
-            yield Speech(silence, rate, [], sentence.unread)
+    return [next(plans) if sentence.syllables else sentence for sentence in batch]
 
 
-def _speak(plan: Plan, options: Options) -> Speech:
+def perform(planned: Plan | Sentence, options: Options) -> Speech:
+    """The sound and marks of one item of `plan_all`."""
     framing = options.voice.acoustics.framing
-    samples, backends = render(plan, options)
-    if (gain := plan.volume()) is not None:
+    if isinstance(planned, Sentence):
+        silence = np.zeros(round(sum(planned.pauses.values()) * framing.sample_rate), np.float32)
+        return Speech(silence, framing.sample_rate, [], planned.unread)
+    rendered = render(planned, options)
+    samples = rendered.samples
+    if (gain := planned.volume()) is not None:
         samples = apply_gain(samples, gain, framing.hop)
     if options.volume != 1:
         samples = samples * np.float32(options.volume)
-    starts, ends = ((frames * framing.period).tolist() for frames in plan.syllable_frames())
+    spans = getattr(rendered, "frames", None) or planned.syllable_frames()
+    starts, ends = ((frames * framing.period).tolist() for frames in spans)
     marks = [
-        Mark(syllable.char, syllable.offset, syllable.pinyin, start, end, backend)
-        for syllable, start, end, backend in zip(plan.sentence.syllables, starts, ends, backends)
+        Mark(said.char, said.offset, said.pinyin, start, end, backend)
+        for said, start, end, backend in zip(
+            planned.sentence.syllables, starts, ends, rendered.backends
+        )
     ]
-    return Speech(limit(samples), framing.sample_rate, marks, plan.sentence.unread)
+    return Speech(limit(samples), framing.sample_rate, marks, planned.sentence.unread)
+
+
+def in_sequence(parts: Iterable[Speech]) -> Iterator[Speech]:
+    """Time each part from the start of the first, and refuse a text that makes no sound.
+
+    The unread characters of a part with no sound go out with the next, so that a text with
+    nothing to say fails before it has yielded anything.
+    """
+    elapsed, tally = 0, UnreadTally()
+    held: list[Unread] = []
+    for part in parts:
+        held += part.unread
+        if not elapsed:
+            tally.add(part.unread)
+        if len(part.samples) or len(held) >= _MOST_HELD:
+            delay = elapsed / part.sample_rate
+            marks = [
+                Mark(m.char, m.offset, m.pinyin, m.start + delay, m.end + delay, m.backend)
+                for m in part.marks
+            ]
+            yield Speech(part.samples, part.sample_rate, marks, held)
+            elapsed, held = elapsed + len(part.samples), []
+    if not elapsed:
+        raise tally.nothing_to_say()
+    if held:
+        yield Speech(part.samples, part.sample_rate, [], held)
+
+
+def _within_memory(parts: Iterable[Speech]) -> Iterator[Speech]:
+    seconds = 0.0
+    for part in parts:
+        if (seconds := seconds + part.duration) > MAX_HOURS * 3600:
+            raise ShengyunError(
+                f"the speech runs past the {MAX_HOURS} hours that `synthesize` holds in memory; "
+                "use `stream` or `shengyun say`"
+            )
+        yield part

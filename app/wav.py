@@ -21,16 +21,21 @@ def header(sample_rate: int, size: int | None = None) -> bytes:
     return _chunk(b"RF64", _UNKNOWN) + b"WAVE" + sizes + layout + _chunk(b"data", _UNKNOWN)
 
 
-def write(file: BinaryIO, chunks: Iterable[bytes], sample_rate: int) -> None:
-    """Write samples to an empty file that can seek and, for RF64, be read.
+def write(file: BinaryIO, chunks: Iterable[memoryview], sample_rate: int) -> None:
+    """Write samples to an empty file that can seek.
 
     Many small players take a 44-byte header for granted, so no room is kept for RF64's longer
     one: the rare file that needs it is moved up afterwards.
     """
-    file.write(header(sample_rate))
-    size = sum(map(file.write, chunks))
+    size = 0
+    for chunk in chunks:
+        if len(chunk) and not size:
+            file.write(header(sample_rate))
+        size += file.write(chunk)
     final = header(sample_rate, size)
-    if len(final) > _HEADER_BYTES and file.readable():
+    if len(final) > _HEADER_BYTES:
+        if not file.readable():
+            return  # it keeps the header of a stream, which says to read to the end
         for start in reversed(range(0, size, _MOVE_BYTES)):
             file.seek(_HEADER_BYTES + start)
             data = file.read(min(_MOVE_BYTES, size - start))

@@ -1,24 +1,60 @@
 """`shengyun batch`."""
 
+from contextlib import closing
 from typing import Any
 
 import click
 
+from shengyun import audio
+from shengyun.cli.flags import checked, speaking_flags
+from shengyun.cli.progress import progress_bar, warn
+from shengyun.cli.stopping import stopping_cleanly
+from shengyun.frontend.errors import ShengyunError
+
+_MOST_WARNINGS = 10  # rows; every row that fails is named, however many
+
 
 @click.command("batch")
-@click.argument("listing")
-@click.option("-o", "--output", required=True)
-@click.option("--voice")
-@click.option("--backend", default="auto")
-@click.option("--intonation", default="two-line")
-def command(listing: str, output: str, **flags: Any) -> None:
-    """Speak each `id<TAB>text` line of a list to OUTPUT/<id>.wav."""
+@click.argument("listing", metavar="LIST")
+@click.option("-o", "--output", metavar="DIR", required=True, help="The folder for the files.")
+@speaking_flags
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+def command(
+    listing: str,
+    output: str,
+    encoding: str | None,
+    format: str | None,
+    sample_rate: int | None,
+    jobs: int,
+    scheduler: str | None,
+    **flags: Any,
+) -> None:
+    """Speak each id<TAB>text line of LIST to DIR/<id>.wav.
+
+    A row that cannot be spoken is named, the others are written, and the exit status is 1.
+    """
     from shengyun.frontend.tables import read_list
-    from shengyun.options import Options
-    from shengyun.speech import join
-    from shengyun.synthesis import speak_text
+    from shengyun.rows import Output, speak_rows, speak_rows_on_cluster
     from shengyun.voices.bundle import prepare_folder
 
-    options, folder = Options.of(**flags), prepare_folder(output)
-    for name, text in read_list(listing):
-        join(list(speak_text(text, options))).save(folder / f"{name}.wav")
+    flags, voice = checked(flags, encoding)
+    format = format or "wav"
+    audio.output_rate(voice.sample_rate, format, sample_rate)
+    rows = read_list(listing, encoding)
+    target = Output(prepare_folder(output), format, sample_rate)
+    if scheduler is None:
+        outcomes = speak_rows(rows, target, flags, jobs)
+    else:
+        outcomes = speak_rows_on_cluster(rows, target, flags, scheduler)
+
+    failed = warned = 0
+    with stopping_cleanly(), closing(outcomes):
+        for name, fault, warning in progress_bar(outcomes, "Speaking", len(rows), "row"):
+            failed += bool(fault)
+            warned += bool(warning)
+            if fault or (warning and warned <= _MOST_WARNINGS):
+                warn(f"row {name}: {fault or warning}")
+    if warned > _MOST_WARNINGS:
+        warn(f"{warned - _MOST_WARNINGS:,} more rows have characters with no reading")
+    if failed:
+        raise ShengyunError(f"{failed:,} of {len(rows):,} rows were not spoken; see above for why")

@@ -25,10 +25,14 @@ def progress_bar(
 class Progress:
     """A bar that is moved by hand, as a context manager. It is wiped when the block ends."""
 
-    def __init__(self, description: str = "", total: int | None = None, unit: str = "it") -> None:
+    def __init__(
+        self, description: str = "", total: int | None = None, unit: str = "it", shown: bool = True
+    ) -> None:
         self.done = 0
         self._settings = {"desc": description, "total": total, "unit": unit}
-        self._due = time.monotonic() + _DELAY if sys.stderr and sys.stderr.isatty() else None
+        self._due = (
+            time.monotonic() + _DELAY if shown and sys.stderr and sys.stderr.isatty() else None
+        )
         self._bar: Any = None
 
     def __enter__(self) -> "Progress":

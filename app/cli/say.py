@@ -1,0 +1,135 @@
+"""`shengyun say`."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import click
+import numpy as np
+
+from shengyun import audio
+from shengyun.cli.flags import checked, speaking_flags
+from shengyun.cli.progress import Progress, warn
+from shengyun.cli.source import open_source, text_arguments
+from shengyun.cli.stopping import discard_stdout, stopping_cleanly
+from shengyun.frontend.errors import ShengyunError
+from shengyun.frontend.storage import replacing
+from shengyun.narration import narrate
+from shengyun.unread import UnreadTally
+
+if TYPE_CHECKING:
+    from shengyun.subtitles import Subtitles
+
+Sink = Callable[[Iterable[np.ndarray]], None]
+
+_WORTH_SHARING = 1000  # characters; a shorter text is spoken before workers could start
+
+
+@click.command("say")
+@text_arguments
+@click.option("-o", "--output", metavar="FILE", help="Write the sound here; - is standard output.")
+@click.option("--subtitles", metavar="FILE", help="Also write subtitles: an .srt or a .vtt file.")
+@speaking_flags
+def command(
+    text: tuple[str, ...],
+    file: str | None,
+    output: str | None,
+    subtitles: str | None,
+    encoding: str | None,
+    format: str | None,
+    sample_rate: int | None,
+    jobs: int,
+    **flags: Any,
+) -> None:
+    """Speak TEXT, a file or standard input. With no -o it is played.
+
+    The name after -o gives the format: .wav, .flac, .ogg, .opus, .mp3 or .pcm.
+    """
+    flags, voice = checked(flags, encoding)
+    format = format or ("wav" if output in (None, "-") else audio.format_of(output))
+    integers = audio.takes_integers(voice.sample_rate, format, sample_rate)
+    sink = _sink(output, voice.sample_rate, format, sample_rate)
+    _keep_apart(file, output, subtitles)
+    tally = UnreadTally()
+    with stopping_cleanly(), ExitStack() as stack:
+        pieces, length = stack.enter_context(open_source(text, file, encoding))
+        cues = stack.enter_context(_subtitles(subtitles)) if subtitles is not None else None
+        if length is not None and length < _WORTH_SHARING:
+            jobs = 1
+        passages = narrate(
+            cues.record(pieces) if cues else pieces, flags, jobs, length is None, integers
+        )
+        stack.enter_context(closing(passages))
+        shown = length is not None or output not in (None, "-")
+        progress = stack.enter_context(Progress("Speaking", length, "char", shown))
+
+        def sound() -> Iterator[np.ndarray]:
+            for speech, breaks in passages:
+                tally.add(speech.unread)
+                if cues:
+                    cues.add(speech.marks, breaks)
+                yield speech.samples
+                if speech.marks:
+                    progress.advance(speech.marks[-1].offset + 1 - progress.done)
+
+        sink(sound())
+    if tally.count:
+        warn(tally.warning())
+
+
+def _sink(output: str | None, rate: int, format: str, out_rate: int | None) -> Sink:
+    if output is None:
+        from shengyun.playback import play
+
+        return partial(play, sample_rate=rate, out_rate=out_rate)
+    if output != "-":
+        return partial(audio.save, output, sample_rate=rate, format=format, out_rate=out_rate)
+    if sys.stdout is None or sys.stdout.isatty():
+        raise ShengyunError("standard output cannot take sound; pipe it, or name a file with -o")
+    return partial(_to_stdout, rate=rate, format=format, out_rate=out_rate)
+
+
+def _to_stdout(sound: Iterable[np.ndarray], rate: int, format: str, out_rate: int | None) -> None:
+    stdout = sys.stdout.buffer
+    try:
+        if _can_rewrite(stdout):
+            audio.write(stdout, sound, rate, format, out_rate)
+            stdout.flush()
+        else:
+            audio.pour(stdout, audio.encode(sound, rate, format, out_rate))
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        discard_stdout()
+        raise ShengyunError(f"cannot write to standard output: {error.strerror}") from error
+
+
+def _can_rewrite(stdout: Any) -> bool:
+    """Whether it is a new file, as after `>`, whose header can be completed at the end."""
+    if sys.platform == "win32" or not stdout.seekable() or stdout.tell():
+        return False
+    import fcntl
+
+    try:
+        return not fcntl.fcntl(stdout, fcntl.F_GETFL) & os.O_APPEND
+    except OSError:
+        return False
+
+
+def _keep_apart(*paths: str | None) -> None:
+    named = [os.path.realpath(path) for path in paths if path not in (None, "-")]
+    if twice := next((path for path in named if named.count(path) > 1), None):
+        raise ShengyunError(f"{twice} is named twice and would be overwritten; use another name")
+
+
+@contextmanager
+def _subtitles(path: str) -> Iterator["Subtitles"]:
+    from shengyun.subtitles import Subtitles, format_of
+
+    format = format_of(path)
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", errors="replace") as file:
+        yield (subtitles := Subtitles(file, format))
+        subtitles.finish()
