@@ -7,6 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from shengyun.building import Build as Build
+    from shengyun.building import build_voice as build_voice
+    from shengyun.building import choose_script as choose_script
     from shengyun.frontend.errors import ShengyunError as ShengyunError
     from shengyun.frontend.sentence import Syllable as Syllable
     from shengyun.reading import Reading as Reading
@@ -20,12 +23,15 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _MODULES = {
+    "Build": "building",
     "Mark": "speech",
     "Reading": "reading",
     "ShengyunError": "frontend.errors",
     "Speech": "speech",
     "Syllable": "frontend.sentence",
     "Voice": "voices.voice",
+    "build_voice": "building",
+    "choose_script": "building",
     "read": "reading",
     "stream": "synthesis",
     "synthesize": "synthesis",

@@ -1,1 +1,10 @@
 """Building a voice from recordings. Never imported while speaking."""
+
+import os
+from pathlib import Path
+
+from shengyun.frontend.storage import cache_home
+
+# Numba keeps compiled code beside its source, and fails if neither that nor home can be written.
+if not os.access(Path(__file__).parent, os.W_OK):
+    os.environ.setdefault("NUMBA_CACHE_DIR", str(cache_home() / "numba"))

@@ -1,33 +1,70 @@
 """From a folder of recordings to a finished voice."""
 
 import os
-from collections.abc import Sequence
-from functools import partial
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from shengyun.engine.acoustics import Acoustics
-from shengyun.engine.frames import Framing
-from shengyun.engine.hmm.training import Mapper
-from shengyun.engine.pitch import SEARCH_RANGE, speaker_range, track_pitch
 from shengyun.frontend.errors import ShengyunError
-from shengyun.voices.build import recipe
-from shengyun.voices.build.features import extract
+from shengyun.frontend.storage import cache_home
+from shengyun.voices.build import misfits, recipe
+from shengyun.voices.build.evaluation import Errors, evaluate
+from shengyun.voices.build.fitting import fit_prosody
+from shengyun.voices.build.gathering import STAGES, Need, gather_takes
+from shengyun.voices.build.journal import Journal
 from shengyun.voices.build.progress import Meter, Progress
-from shengyun.voices.build.readings import least_frames
 from shengyun.voices.build.speaker import measure_speaker
 from shengyun.voices.build.takes import Take
-from shengyun.voices.corpus import (
-    Recording,
-    Skipped,
-    load_sound,
-    read_corpus,
-    sound_info,
-    transcribe,
-)
+from shengyun.voices.build.textgrids import write_textgrids
+from shengyun.voices.build.tying import is_word_list
+from shengyun.voices.bundle import prepare_folder
+from shengyun.voices.corpus import Corpus, Skipped, read_corpus
+from shengyun.voices.prosody import ProsodyModel
+from shengyun.voices.voice import DEFAULT_FOLDER, VOICE_FORMAT, Voice, save_voice
 from shengyun.voices.workers import workers
+
+__all__ = ["Aligned", "Built", "Request", "align_corpus", "build", "gather_takes"]
+
+Folder = str | os.PathLike[str]
+
+TO_TRAIN = Need(300, "record more, or add --adapt, which needs only 30 s")
+TO_ADAPT = Need(30)
+AMPLE_SECONDS = 900  #: with less, adapting gives a clearer voice than training does
+_UNITS_FILE = "units.db"
+_MEASURING, _CUTTING_UNITS = 3.0, 30.0  # their cost against a pass of re-estimation
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options of `shengyun.build_voice`."""
+
+    name: str | None = None
+    licence: str = ""
+    credit: str = ""
+    adapt: bool = False
+    units: bool = False
+    textgrids: Folder | None = None
+    encoding: str | None = None
+    jobs: int | None = None
+    scheduler: str | None = None
+
+
+class Built(NamedTuple):
+    """A saved voice, and all that was learnt on the way."""
+
+    voice: Voice
+    trained: recipe.Trained
+    skipped: list[Skipped]  #: misfits included
+    errors: Errors | None  #: on the takes that were kept aside
+    notes: list[str]
 
 
 class Aligned(NamedTuple):
@@ -38,53 +75,168 @@ class Aligned(NamedTuple):
     skipped: list[Skipped]
 
 
+def build(
+    corpus: Folder, output: Folder, request: Request, progress: Progress | None = None
+) -> Built:
+    """Build a voice. What `output` holds is untouched until the new voice is finished."""
+    licence, credit = _terms(request)
+    found = read_corpus(corpus, request.encoding)
+    _check_writable(output, request.textgrids)
+    steps = recipe.ADAPTATION_STEPS if request.adapt else recipe.STEPS
+    steps += _MEASURING + _CUTTING_UNITS * request.units
+    with _working(found, request.jobs, request.scheduler, progress, steps) as meter:
+        need = TO_ADAPT if request.adapt else TO_TRAIN
+        takes, skipped = gather_takes(found, meter.map, need, meter.stage)
+        trained, journal = _train(takes, request.adapt, meter)
+        skipped = _with_misfits(skipped, trained)
+
+        meter.stage("measuring the speaker", _MEASURING)
+        acoustics = _measure(trained, request.adapt)
+        prosody, notes = _prosody(trained.takes, acoustics)
+        errors = None
+        if trained.untested and trained.aside:
+            errors = evaluate(replace(acoustics, model=trained.untested), trained.aside)
+        seconds = sum(take.seconds for take in trained.takes)
+        if seconds < AMPLE_SECONDS and not request.adapt:
+            notes.append(f"with under {AMPLE_SECONDS // 60} minutes, --adapt gives a clearer voice")
+        facts = {
+            "recordings": len({take.source for take in trained.takes}),
+            "minutes": round(seconds / 60, 1),
+            "syllables": sum(len(take.sentence.syllables) for take in trained.takes),
+            "left_out": len(skipped),
+            "adapted_from": Voice.load().name if request.adapt else None,
+        }
+        name = request.name or Path(output).resolve().name
+        voice = Voice(name, licence, credit, acoustics, prosody, facts)
+        if request.textgrids is not None:
+            write_textgrids(trained.takes, {r.name: r for r in found.recordings}, request.textgrids)
+        notes += _publish(
+            voice, prepare_folder(output), trained.takes if request.units else [], meter
+        )
+    journal.discard()
+    return Built(Voice.load(output), trained, skipped, errors, notes)
+
+
 def align_corpus(
-    corpus: str | os.PathLike[str],
+    corpus: Folder,
     *,
     encoding: str | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Aligned:
-    """Align a corpus of any size, with models that are made for it."""
-    with workers(jobs, scheduler) as mapper:
-        meter = Meter(mapper, progress, 2 * recipe.STEPS)
-        meter.stage("analysing", recipe.STEPS)
-        takes, skipped = gather_takes(Path(corpus), meter.map, encoding)
-        trained = recipe.train(takes, meter.map, meter.stage)
-    skipped += [Skipped(t.recording.name, "the transcript does not fit") for t in trained.misfits]
-    meter.finish()
-    return Aligned(trained.takes, measure_speaker(trained.model, trained.takes), skipped)
-
-
-def gather_takes(
-    corpus: Path | str, mapper: Mapper = map, encoding: str | None = None
-) -> tuple[list[Take], list[Skipped]]:
-    """Read, transcribe and analyse a corpus: the takes, and what had to be left out."""
+    """Align a corpus: with HMMs of its own, or if it is small, by adapting the default voice."""
     found = read_corpus(corpus, encoding)
-    framing, pitch_range = _settings(found.recordings)
-    results = list(mapper(partial(_take, framing, pitch_range), found.recordings))
-    skipped = found.skipped + [r for r in results if isinstance(r, Skipped)]
-    return [r for r in results if isinstance(r, Take)], skipped
+    with _working(found, jobs, scheduler, progress, recipe.STEPS) as meter:
+        takes, skipped = gather_takes(found, meter.map, stage=meter.stage)
+        adapt = sum(take.seconds for take in takes) < AMPLE_SECONDS
+        trained, journal = _train(takes, adapt, meter)
+        acoustics = _measure(trained, adapt)
+    journal.discard()
+    return Aligned(trained.takes, acoustics, _with_misfits(skipped, trained))
 
 
-def _settings(recordings: Sequence[Recording]) -> tuple[Framing, tuple[float, float]]:
-    sample = recordings[:: max(1, len(recordings) // 100)]
-    framing = Framing.for_recordings(int(np.median([sound_info(r.path).rate for r in sample])))
-    rate = framing.sample_rate
-    f0 = [track_pitch(load_sound(r.path, rate)[0], rate, framing.hop, SEARCH_RANGE) for r in sample]
-    return framing, speaker_range(np.concatenate(f0))
-
-
-def _take(
-    framing: Framing, pitch_range: tuple[float, float], recording: Recording
-) -> Take | Skipped:
+@contextmanager
+def _working(
+    corpus: Corpus, jobs: int | None, scheduler: str | None, progress: Progress | None, steps: float
+) -> Iterator[Meter]:
+    """Workers and a meter. BLAS has one thread here as in them, so all take their sums alike."""
     try:
-        sentence = transcribe(recording)
-        features = extract(recording.path, framing, pitch_range)
+        cache = prepare_folder(cache_home().absolute() / "analysis")
     except ShengyunError as error:
-        return Skipped(recording.name, str(error))
-    frames = len(features.load())
-    if frames < least_frames(sentence):
-        return Skipped(recording.name, "the recording is too short for its text")
-    return Take(recording, features, frames, sentence, sentence)
+        raise ShengyunError(f"{error} in SHENGYUN_CACHE") from error
+    sounds = [r.path for r in corpus.recordings if r.path.exists()]
+    token = cache / f".{os.urandom(6).hex()}"  # a worker's own folder of that name will not do
+    try:
+        if scheduler:
+            token.touch()
+        with workers(jobs, scheduler, [*sounds[:1], token]) as mapper, threadpool_limits(1):
+            token.unlink(missing_ok=True)
+            meter = Meter(mapper, progress, sum(STAGES.values()) + steps)
+            yield meter
+            meter.finish()
+    finally:
+        token.unlink(missing_ok=True)
+
+
+def _train(takes: list[Take], adapt: bool, meter: Meter) -> tuple[recipe.Trained, Journal]:
+    seed = (DEFAULT_FOLDER / VOICE_FORMAT.manifest).read_bytes() if adapt else b""
+    journal = Journal.of(takes, seed, cache_home())
+    method = recipe.adapt if adapt else recipe.train
+    try:
+        return method(takes, meter.map, meter.stage, journal), journal
+    except misfits.Unpaired:
+        journal.discard()
+        raise
+
+
+def _with_misfits(skipped: list[Skipped], trained: recipe.Trained) -> list[Skipped]:
+    wrong = [Skipped(take.recording.name, misfits.REASON) for take in trained.misfits]
+    return sorted(skipped + wrong, key=lambda each: each.name)
+
+
+def _measure(trained: recipe.Trained, adapted: bool) -> Acoustics:
+    acoustics = measure_speaker(trained.model, trained.takes)
+    if not adapted:
+        return acoustics
+    # The voice has every phone that its base has, though the new speaker never said it.
+    inherited = np.minimum(Voice.load().acoustics.phone_counts, 3)
+    return replace(acoustics, phone_counts=np.maximum(acoustics.phone_counts, inherited))
+
+
+def _prosody(takes: list[Take], acoustics: Acoustics) -> tuple[ProsodyModel | None, list[str]]:
+    if is_word_list(takes):
+        return None, []
+    try:
+        return fit_prosody(takes, acoustics).model, []
+    except ShengyunError as error:
+        return None, [f"the voice has the default intonation and rhythm: {error}"]
+
+
+def _terms(request: Request) -> tuple[str, str]:
+    """The licence and the credit. An adapted voice is a derivative of the default one."""
+    if not request.adapt:
+        return request.licence, request.credit
+    base = Voice.load()
+    if request.licence and not re.match(r"(?i)cc\W?by\W?sa", request.licence):
+        raise ShengyunError(
+            f"an adapted voice must keep the default voice's licence, {base.licence}; "
+            "leave out --licence, or record enough to build without --adapt"
+        )
+    source = f"adapted from the voice {base.name}: {base.credit}"
+    return request.licence or base.licence, "; ".join(filter(None, [request.credit, source]))
+
+
+def _check_writable(*folders: Folder | None) -> None:
+    """Fail before the long work and not after it, yet leave no empty folder behind."""
+    for folder in folders:
+        if folder is not None:
+            is_new = not os.path.lexists(folder)
+            made = prepare_folder(folder)
+            if is_new:
+                made.rmdir()
+
+
+def _publish(voice: Voice, folder: Path, unit_takes: list[Take], meter: Meter) -> list[str]:
+    """Save the voice and its units. At no moment does it stand beside another voice's units."""
+    staging, store = folder / ".building", folder / _UNITS_FILE
+    notes = []
+    try:
+        if unit_takes:
+            from shengyun.voices.units import build_units
+
+            meter.stage("cutting units", _CUTTING_UNITS)
+            save_voice(voice, staging)
+            build_units(unit_takes, voice.acoustics, staging, lambda n, of: meter.advance(n / of))
+        elif store.exists():
+            notes.append("the earlier voice's unit store was removed; add --units to build one")
+        store.unlink(missing_ok=True)
+        save_voice(voice, folder)
+        if unit_takes:
+            (staging / _UNITS_FILE).replace(store)
+    except OSError as error:
+        raise ShengyunError(f"cannot write {store}: {error.strerror}") from error
+    finally:
+        with suppress(OSError):
+            shutil.rmtree(staging)
+    return notes

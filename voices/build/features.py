@@ -10,9 +10,11 @@ from shengyun.engine.analysis import analyse
 from shengyun.engine.frames import Frames, Framing
 from shengyun.frontend.errors import ShengyunError
 from shengyun.frontend.storage import cache_home, replacing
+from shengyun.voices.bundle import prepare_folder
 from shengyun.voices.corpus import load_sound
 
 _ANALYSIS_VERSION = 1  # raise it when `analyse` changes its result
+_NARROW_RATE = 8000
 
 
 @dataclass(frozen=True)
@@ -23,22 +25,47 @@ class Features:
     framing: Framing
 
     def load(self) -> Frames:
-        table = np.load(self.path)
+        try:
+            table = np.load(self.path)
+        except (OSError, ValueError, EOFError) as error:
+            raise ShengyunError(
+                f"the analysis in {self.path.parent} was removed or damaged; run this again"
+            ) from error
         width = self.framing.order + 1
         return Frames(table[:, :width], table[:, width], table[:, width + 1 :])
 
+    def save(self, frames: Frames) -> None:
+        prepare_folder(self.path.parent)
+        with replacing(self.path) as scratch:
+            np.save(scratch, np.column_stack([frames.mcep, frames.log_f0, frames.bap]))
 
-def extract(sound: Path, framing: Framing, pitch_range: tuple[float, float]) -> Features:
-    """Analyse a recording, unless that has been done."""
-    settings = repr((_ANALYSIS_VERSION, framing, pitch_range)).encode()
+    def is_whole(self) -> bool:
+        """Whether the frames are there and whole, which a power cut may prevent."""
+        try:
+            return len(self.load()) > 0
+        except ShengyunError:
+            return False
+
+
+def extract(
+    sound: Path,
+    framing: Framing,
+    pitch_range: tuple[float, float],
+    narrow: bool = False,
+    cache: Path | None = None,
+) -> Features:
+    """Analyse a recording, unless that has been done. `narrow` first cuts it to 4 kHz."""
+    settings = repr((_ANALYSIS_VERSION, framing, pitch_range)).encode() + b"narrow" * narrow
     try:
         key = hashlib.sha256(settings + sound.read_bytes()).hexdigest()[:32]
     except OSError as error:
-        raise ShengyunError(f"cannot be read: {error.strerror}") from error
-    features = Features(cache_home() / "analysis" / f"{key}.npy", framing)
-    if not features.path.exists():
-        frames = analyse(load_sound(sound, framing.sample_rate)[0], framing, pitch_range)
-        features.path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(features.path) as scratch:
-            np.save(scratch, np.column_stack([frames.mcep, frames.log_f0, frames.bap]))
+        raise ShengyunError(f"cannot read {sound}: {error.strerror}") from error
+    features = Features((cache or cache_home()) / "analysis" / f"{key}.npy", framing)
+    if not features.is_whole():
+        samples, rate = load_sound(sound, _NARROW_RATE if narrow else framing.sample_rate)
+        if narrow:
+            from scipy.signal import resample
+
+            samples = resample(samples, len(samples) * framing.sample_rate // rate)
+        features.save(analyse(samples, framing, pitch_range))
     return features

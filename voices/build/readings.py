@@ -13,14 +13,32 @@ from shengyun.frontend.phones import split
 from shengyun.frontend.reading import char_readings
 from shengyun.frontend.sentence import CLAUSE_BREAK, PHRASE_BREAK, Sentence, Syllable
 
-# Log priors of departing from the frontend. Frames are scored as if independent, which overstates
-# the evidence about tenfold, so these are about ten times the log of the true odds.
-_OTHER_READING = -40.0
-_OTHER_TONE = -60.0
+
+class Priors(NamedTuple):
+    """Log priors of departing from the frontend.
+
+    Frames are scored as if independent, which overstates the evidence twentyfold or more, so these
+    are that many times the log of the true odds.
+    """
+
+    lone_polyphone: float  #: another reading of a hanzi that is a word by itself
+    polyphone: float  #: or of one in a longer word
+    neutral: float  #: a neutral tone for the full one that ends a word
+    full: float  #: the full tone for a neutral one
+    erhua: float  #: 儿 as an ending for 儿 as a syllable, or the reverse, or unsaid
+    sandhi: float  #: a third tone, 一 or 不 changed or not, against the predicted phrasing
+
+
+#: A word alone gives the frontend no context, and is said clearly enough to be judged by ear.
+IN_WORD_LISTS = Priors(-30, -110, -55, -40, -50, -50)
+#: In sentences the frontend is seldom wrong, and any syllable may be slurred.
+IN_SENTENCES = Priors(-180, -260, -260, -50, -60, -45)
+_LOW_TONE_AS_NEUTRAL = -70.0  # on top of `neutral`: a third tone that does not rise is much like it
 _PAUSE_BETWEEN_WORDS = -30.0
 _PAUSE_FRAMES = 3  # a state: 90 ms in all, which is longer than the closure of a stop
 _BREATH_SECONDS = 0.2  # a pause this long ends an intonation phrase
-_SANDHI_READINGS = {"一": ("yi1", "yi2", "yi4"), "不": ("bu4", "bu2")}
+#: Each with its citation reading, its reading before a fourth tone, and that before the others.
+_SANDHI_READINGS = {"一": ("yi1", "yi2", "yi4"), "不": ("bu4", "bu2", "bu4")}
 
 
 class _Slot(NamedTuple):
@@ -38,8 +56,11 @@ class Choices:
     lattice: list[list[Option]]
 
     @classmethod
-    def of(cls, written: Sentence, heard: Sentence, other_readings: bool) -> "Choices":
-        """The options for a transcript. `heard`, the last guess at it, gives their contexts."""
+    def of(cls, written: Sentence, heard: Sentence, odds: Priors | None) -> "Choices":
+        """The options for a transcript: its pauses, and with `odds` its readings.
+
+        `heard`, the last guess at it, gives their contexts.
+        """
         labels = label(heard if len(heard.syllables) == len(written.syllables) else written)
         first, last = labels.spans()
         pause = labels.contexts[:1].copy()
@@ -50,10 +71,10 @@ class Choices:
         start = 0
         while start < len(syllables):
             joins = start + 1 not in word_ends and _may_join(syllables, start)
-            end = start + 1 + (other_readings and joins)
+            end = start + 1 + (odds is not None and joins)
             priors = {tuple(s.pinyin for s in syllables[start:end]): 0.0}
-            if other_readings:
-                priors = {**_alternatives(syllables, start, end, end in word_ends), **priors}
+            if odds:
+                priors = {**_alternatives(syllables, start, end, word_ends, odds), **priors}
             rows = labels.contexts[first[start] : last[end - 1]]
             slots.append(_Slot(start, end, list(priors)))
             lattice.append([Option(reread(rows, r), prior) for r, prior in priors.items()])
@@ -104,27 +125,39 @@ def _is_rhotic(pinyin: str) -> bool:
 
 
 def _alternatives(
-    syllables: list[Syllable], start: int, end: int, ends_word: bool
+    syllables: list[Syllable], start: int, end: int, word_ends: set[int], odds: Priors
 ) -> dict[tuple[str, ...], float]:
     """Other ways to say one syllable, or a syllable and a 儿, with their log priors."""
     this = syllables[start]
     body, tone = this.pinyin[:-1], this.pinyin[-1]
     if end - start == 2:
-        return {(f"{body}r{tone}",): _OTHER_READING}
+        return {(f"{body}r{tone}",): odds.erhua}
     if split(this.pinyin).erhua:
-        return {(body[:-1] + tone, "er2"): _OTHER_TONE, (body[:-1] + tone,): _OTHER_TONE}
+        return {(body[:-1] + tone, "er2"): odds.erhua, (body[:-1] + tone,): 2 * odds.erhua}
+
+    following = syllables[end] if end < len(syllables) else None
+    starts_word, ends_word = start == 0 or start in word_ends, end in word_ends
+    if this.char in _SANDHI_READINGS:
+        cited, before_fourth, before_others = _SANDHI_READINGS[this.char]
+        changed = before_fourth if following and following.citation[-1] in "45" else before_others
+        return dict.fromkeys([(cited,), (changed if following else cited,)], odds.sandhi)
 
     priors = {}
-    in_word = start > 0 and not syllables[start - 1].break_after
-    if in_word and ends_word:
-        priors[body + "5"] = _OTHER_TONE
-    for reading in _SANDHI_READINGS.get(this.char) or (*char_readings(this.char), this.citation):
-        if reading[-1] != "5" or in_word:
-            priors[reading] = _OTHER_READING
-    if end < len(syllables) and syllables[end].citation[-1] == "3":
+    for reading in char_readings(this.char):
+        if tone == "5" and reading[:-1] == body and not starts_word:
+            priors[reading] = odds.full
+        elif reading[-1] != "5" or not starts_word:
+            priors[reading] = odds.lone_polyphone if starts_word and ends_word else odds.polyphone
+    # A sentence's last syllable fades whatever its tone.
+    if ends_word and not starts_word and (following or len(word_ends) == 1):
+        prior = odds.neutral + _LOW_TONE_AS_NEUTRAL * (tone == "3")
+        priors[body + "5"] = max(prior, priors.get(body + "5", prior))
+    if following and following.citation[-1] == "3":
+        if this.citation[-1] == "3":
+            priors[this.citation] = odds.sandhi
         for reading in [r for r in priors if r[-1] == "3"]:
-            priors[reading[:-1] + "2"] = _OTHER_READING
-            if not this.break_after and syllables[end].pinyin[-1] == "3":
+            priors[reading[:-1] + "2"] = priors[reading]
+            if not this.break_after and following.pinyin[-1] == "3":
                 del priors[reading]
     return {(reading,): prior for reading, prior in priors.items() if _is_pinyin(reading)}
 

@@ -1,18 +1,24 @@
 """The order of training: from takes to tied HMMs and alignments."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 
-from shengyun.engine.frames import Framing
-from shengyun.engine.hmm.gaussians import StreamKind
+from shengyun.engine.hmm import adaptation
 from shengyun.engine.hmm.model import Model
 from shengyun.engine.hmm.training import Mapper, Trainer
-from shengyun.voices.build.aligning import align_takes, find_misfits
-from shengyun.voices.build.takes import Take, shards
+from shengyun.voices.build.aligning import align_takes
+from shengyun.voices.build.journal import Journal
+from shengyun.voices.build.misfits import score_misfits
+from shengyun.voices.build.seed import seed_model, silent_leaves
+from shengyun.voices.build.takes import Take, shards, stream_kinds
 from shengyun.voices.build.tying import FINAL_TREES, ROUGH_TREES, questions_for
 
 _ANNEALING = (0.02, 0.05, 0.1, 0.3, 1.0, 1.0)  # sharpness of each monophone pass
-STEPS = len(_ANNEALING) + 13
+STEPS = len(_ANNEALING) + 14
+_ADAPTING = (0.1, 0.3, 1.0)  # sharpness of each pass before pauses are sought
+ADAPTATION_STEPS = len(_ADAPTING) + 9
+_ASIDE_SHARE, _ASIDE_SECONDS = 0.05, 60  # at most
 
 
 @dataclass(frozen=True)
@@ -23,44 +29,111 @@ class Trained:
     takes: list[Take]  #: aligned
     misfits: list[Take]  #: left out, as no reading of their text fits their sound
     history: list[float]  #: log likelihood a frame, by pass
+    #: Takes that only the last pass learns from, and the model before it, which they can test.
+    aside: list[Take] = field(default_factory=list)
+    untested: Model | None = None
 
 
-def stream_kinds(framing: Framing) -> dict[str, StreamKind]:
-    return {
-        "mcep": StreamKind(3 * (framing.order + 1)),
-        "lf0": StreamKind(3, multi_space=True),
-        "bap": StreamKind(3 * framing.bands),
-    }
-
-
-def train(takes: list[Take], mapper: Mapper, step: Callable[[str], None]) -> Trained:
+def train(
+    takes: list[Take], mapper: Mapper, step: Callable[[str], None], journal: Journal | None = None
+) -> Trained:
     """Train from a flat start. `step` is told of each of the `STEPS` steps as it begins."""
-    questions = questions_for(takes)
-    trainer = Trainer(stream_kinds(takes[0].features.framing), shards(takes), mapper)
+    run, questions = _Run(takes, mapper, step, journal), questions_for(takes)
+    trainer = run.trainer
 
     def reestimate(model: Model, passes: Sequence[float]) -> Model:
         for sharpness in passes:
-            step("re-estimating")
-            model = trainer.reestimate(model, sharpness)
+            model = run.model("re-estimating", partial(trainer.reestimate, model, sharpness))
         return model
 
-    def realign(model: Model, other_readings: bool = True) -> list[Take]:
-        step("aligning")
-        aligned = align_takes(takes, model, mapper, other_readings)
-        trainer.shards = shards(aligned)
-        return aligned
-
-    monophones = reestimate(trainer.flat_start(), _ANNEALING)
-    takes = realign(monophones, other_readings=False)
+    monophones = reestimate(run.model("starting", trainer.flat_start), _ANNEALING)
+    run.align(monophones, other_readings=False)
     monophones = reestimate(monophones, [1, 1])
 
-    step("growing trees")
-    model = reestimate(trainer.tie(monophones, questions, ROUGH_TREES), [1, 1])
-    takes = realign(model)
-    step("checking transcripts")
-    takes, misfits = find_misfits(takes, monophones, mapper)
-    trainer.shards = shards(takes)
+    model = run.model("growing trees", partial(trainer.tie, monophones, questions, ROUGH_TREES))
+    model = reestimate(model, [1, 1])
+    run.align(model)
+    misfits = run.drop_misfits(monophones)
 
-    step("growing trees")
-    model = reestimate(trainer.tie(model, questions, FINAL_TREES), [1, 1, 1])
-    return Trained(model, realign(model), misfits, trainer.history)
+    aside = run.set_aside()
+    model = run.model("growing trees", partial(trainer.tie, model, questions, FINAL_TREES))
+    untested = reestimate(model, [1, 1])
+    run.use(run.takes)
+    model = reestimate(untested, [1])
+    run.align(model)
+    return Trained(model, run.takes, misfits, trainer.history, aside, untested)
+
+
+def adapt(
+    takes: list[Take], mapper: Mapper, step: Callable[[str], None], journal: Journal | None = None
+) -> Trained:
+    """Move the default voice to the takes' speaker, in `ADAPTATION_STEPS` steps."""
+    run = _Run(takes, mapper, step, journal)
+    seed = run.model("starting", partial(seed_model, takes, mapper))
+
+    def move(model: Model, sharpness: float, each_leaf: bool) -> Model:
+        rows = run.trainer.tied_statistics(model, sharpness).rows
+        return adaptation.adapt(seed, rows, silent_leaves(seed, run.takes), each_leaf)
+
+    def passes(model: Model, sharpnesses: Sequence[float], each_leaf: bool = False) -> Model:
+        for sharpness in sharpnesses:
+            model = run.model("adapting", partial(move, model, sharpness, each_leaf))
+        return model
+
+    model = passes(seed, _ADAPTING)
+    run.align(model, other_readings=False)
+    model = passes(model, [1])
+    run.align(model)
+    misfits = run.drop_misfits(model)
+
+    aside = run.set_aside()
+    untested = passes(model, [1, 1], each_leaf=True)
+    run.use(run.takes)
+    model = passes(untested, [1], each_leaf=True)
+    run.align(model)
+    return Trained(model, run.takes, misfits, run.trainer.history, aside, untested)
+
+
+class _Run:
+    """The takes as training goes on. Each step is announced, and is done only once."""
+
+    def __init__(
+        self,
+        takes: list[Take],
+        mapper: Mapper,
+        step: Callable[[str], None],
+        journal: Journal | None,
+    ) -> None:
+        self.takes = takes
+        self.trainer = Trainer(stream_kinds(takes[0].features.framing), shards(takes), mapper)
+        self._mapper, self._step, self._journal = mapper, step, journal or Journal()
+
+    def use(self, takes: Sequence[Take]) -> None:
+        """Train on these from now on."""
+        self.trainer.shards = shards(takes)
+
+    def model(self, name: str, make: Callable[[], Model]) -> Model:
+        self._step(name)
+        return self._journal.model(make, self.trainer.history)
+
+    def align(self, model: Model, other_readings: bool = True) -> None:
+        self._step("aligning")
+        work = partial(align_takes, self.takes, model, self._mapper, other_readings)
+        self.takes = self._journal.takes(work, self.takes)
+        self.use(self.takes)
+
+    def drop_misfits(self, judge: Model) -> list[Take]:
+        self._step("checking transcripts")
+        work = partial(score_misfits, self.takes, judge, self._mapper)
+        judged = self._journal.takes(work, self.takes)
+        self.takes = [take for take in judged if take.misfit <= 1]
+        self.use(self.takes)
+        return [take for take in judged if take.misfit > 1]
+
+    def set_aside(self) -> list[Take]:
+        """Stop training on a few takes, spread evenly through the corpus."""
+        seconds = sum(take.seconds for take in self.takes)
+        stride = min(round(max(1 / _ASIDE_SHARE, seconds / _ASIDE_SECONDS)), len(self.takes))
+        chosen = range(stride // 2, len(self.takes), stride) if stride > 1 else range(0)
+        self.use([take for index, take in enumerate(self.takes) if index not in chosen])
+        return [self.takes[index] for index in chosen]

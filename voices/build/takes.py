@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from shengyun.engine.acoustics import observations
+from shengyun.engine.frames import Framing
+from shengyun.engine.hmm.gaussians import StreamKind
 from shengyun.frontend.labels import Labels, label
 from shengyun.frontend.sentence import Sentence
 from shengyun.voices.build.features import Features
@@ -26,8 +28,10 @@ class Take:
     written: Sentence  #: as the transcript reads
     sentence: Sentence  #: with the readings and pauses that the aligner chose
     durations: np.ndarray | None = None  #: (phones, STATES) frames, once aligned
-    #: how much worse, in nats a frame, the transcript explains the sound than any phones could
+    #: how badly the transcript explains the sound: 0 is usual, and above 1 it is taken as wrong
     misfit: float = 0.0
+    #: if this was cut from a long recording: that one's name, and where in it, in seconds
+    origin: tuple[str, float] | None = None
 
     @cached_property
     def labels(self) -> Labels:
@@ -40,6 +44,11 @@ class Take:
     @property
     def seconds(self) -> float:
         return self.frames * self.features.framing.period
+
+    @property
+    def source(self) -> str:
+        """The name of the corpus's recording that this is, or was cut from."""
+        return self.origin[0] if self.origin else self.recording.name
 
     def observations(self) -> dict[str, np.ndarray]:
         return observations(self.features.load())
@@ -65,3 +74,11 @@ def shards(takes: Sequence[Take]) -> list[list[Take]]:
         runs[-1].append(take)
         room -= take.frames
     return runs
+
+
+def stream_kinds(framing: Framing) -> dict[str, StreamKind]:
+    return {
+        "mcep": StreamKind(3 * (framing.order + 1)),
+        "lf0": StreamKind(3, multi_space=True),
+        "bap": StreamKind(3 * framing.bands),
+    }

@@ -1,0 +1,82 @@
+"""Making a voice: what to record, and building from the recordings."""
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from shengyun.frontend.errors import ShengyunError
+from shengyun.synthesis import synthesize
+from shengyun.voices.voice import Voice
+
+if TYPE_CHECKING:
+    from shengyun.voices.prompts import Prompts
+
+REPORT = "report.html"
+_BUILD_EXTRA = ("matplotlib", "numba", "pkg_resources", "pysptk", "pyworld", "threadpoolctl")
+_CLUSTER_EXTRA = ("dask", "distributed")
+
+
+@dataclass(frozen=True)
+class Build:
+    """What `build_voice` gives."""
+
+    voice: Voice
+    report: Path  #: the HTML file
+    left_out: list[tuple[str, str]]  #: (recording, reason)
+    notes: list[str]  #: what else its maker should know
+
+
+def build_voice(
+    corpus: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    *,
+    name: str | None = None,
+    licence: str = "",
+    credit: str = "",
+    adapt: bool = False,
+    units: bool = False,
+    textgrids: str | os.PathLike[str] | None = None,
+    encoding: str | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[str, float], None] | None = None,
+) -> Build:
+    """Build a voice in the folder `output`, from one speaker's recordings and their transcripts.
+
+    `corpus` is a folder, or a list of recordings. `adapt` starts from the default voice, for when
+    there are only minutes of sound. `units` adds a unit store, and `textgrids` names a folder for
+    the alignments. The work is shared among `jobs` processes, or the workers of the Dask
+    `scheduler`. `progress` is told what is being done, and the share of the whole that is finished.
+    """
+    for option, path in {"corpus": corpus, "output": output}.items():
+        if not isinstance(path, str | os.PathLike) or not os.fspath(path):
+            raise ShengyunError(f"{option} is {path!r}; name a folder")
+    try:
+        from shengyun.voices.build.builder import Request, build
+        from shengyun.voices.build.report import write_report
+
+        request = Request(name, licence, credit, adapt, units, textgrids, encoding, jobs, scheduler)
+        built = build(corpus, output, request, progress)
+    except ModuleNotFoundError as error:
+        package = (error.name or "").partition(".")[0]
+        if package not in _BUILD_EXTRA + _CLUSTER_EXTRA:
+            raise
+        extra = "build" if package in _BUILD_EXTRA else "cluster"
+        raise ShengyunError(
+            f"this needs {package}; install shengyun with its [{extra}] extra"
+        ) from error
+    report = Path(output) / REPORT
+    write_report(built, lambda text: synthesize(text, built.voice).samples, report)
+    return Build(built.voice, report, [(s.name, s.reason) for s in built.skipped], built.notes)
+
+
+def choose_script(text: str | Iterable[str], minutes: float) -> "Prompts":
+    """The sentences of a text that cover most syllables and tones in `minutes` of recording.
+
+    The result has `sentences`, the most useful first, and their estimated `minutes`.
+    """
+    from shengyun.voices.prompts import choose_prompts
+
+    return choose_prompts(text, minutes)

@@ -1,0 +1,74 @@
+"""The default voice's HMMs, brought near enough to another speaker to align their speech."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from shengyun.engine.acoustics import IS_SILENCE, Acoustics
+from shengyun.engine.frames import Framing
+from shengyun.engine.hmm.adaptation import match_moments, project
+from shengyun.engine.hmm.model import DURATION, Model, Stream
+from shengyun.engine.hmm.training import Mapper, Trainer
+from shengyun.frontend.labels import COLUMN
+from shengyun.voices.build.takes import Take, shards, stream_kinds
+from shengyun.voices.voice import Voice
+
+_POINTS = 512  # at which two spectra are made to agree
+
+
+def seed_model(takes: Sequence[Take], mapper: Mapper = map) -> Model:
+    """The default voice in the takes' framing, with their overall means, variances and silence."""
+    framing = takes[0].features.framing
+    model = reframe(Voice.load().acoustics, framing)
+    flat = Trainer(stream_kinds(framing), shards(takes), mapper).flat_start()
+    contexts = np.concatenate([take.contexts for take in takes])
+    speech = contexts[~IS_SILENCE[contexts[:, COLUMN["C"]]]]
+    leaves, silent = model.leaves(speech), silent_leaves(model, takes)
+    frames = model.state_durations(leaves).ravel()
+    streams = {}
+    for name, stream in model.streams.items():
+        # Leaf 0 of a flat start is silence, and leaf 1 is all the speech.
+        mean, precision = flat.streams[name].mean, flat.streams[name].precision
+        use = np.bincount(leaves[name].ravel(), frames, len(stream.mean))
+        streams[name] = match_moments(stream, use, mean[1], 1 / precision[1])
+        streams[name].mean[silent[name]] = mean[0]
+        streams[name].precision[silent[name]] = precision[0]
+    return replace(model, streams=streams)
+
+
+def silent_leaves(model: Model, takes: Sequence[Take]) -> dict[str, np.ndarray]:
+    """For each stream, which leaves the takes' silences reach and their speech does not."""
+    contexts = np.concatenate([take.contexts for take in takes])
+    leaves, silence = model.leaves(contexts), IS_SILENCE[contexts[:, COLUMN["C"]]]
+    masks = {}
+    for name, stream in {**model.streams, DURATION: model.duration}.items():
+        masks[name] = np.zeros(len(stream.mean), bool)
+        masks[name][leaves[name][silence]] = True
+        masks[name][leaves[name][~silence]] = False
+    return masks
+
+
+def reframe(voice: Acoustics, framing: Framing) -> Model:
+    """A voice's HMMs as they would be at another sample rate. A missing band is held level."""
+    old, model = voice.framing, voice.model
+    if old == framing:
+        return model
+    warped = np.linspace(0, np.pi, _POINTS)
+    omega = _warp(warped, -framing.alpha) * framing.sample_rate / old.sample_rate
+    source = np.cos(np.outer(_warp(np.minimum(omega, np.pi), old.alpha), range(old.order + 1)))
+    target = np.cos(np.outer(warped, range(framing.order + 1)))
+    bands = np.eye(old.bands)[np.minimum(range(framing.bands), old.bands - 1)]
+    streams = {
+        **model.streams,
+        "mcep": project(model.streams["mcep"], np.linalg.lstsq(target, source, rcond=None)[0]),
+        "bap": project(model.streams["bap"], bands),
+    }
+    stretch = old.period / framing.period
+    duration = Stream(model.duration.mean * stretch, model.duration.precision / stretch**2)
+    return Model(model.forest, streams, duration)
+
+
+def _warp(omega: np.ndarray, alpha: float) -> np.ndarray:
+    """The phase of the first-order all-pass filter; `-alpha` undoes it."""
+    return omega + 2 * np.arctan2(alpha * np.sin(omega), 1 - alpha * np.cos(omega))

@@ -1,0 +1,28 @@
+"""A voice in words, for `voice info` and the report of a build."""
+
+import math
+
+from shengyun.voices.voice import Voice
+
+
+def describe(voice: Voice) -> dict[str, str]:
+    acoustics, corpus = voice.acoustics, voice.corpus
+    low, high = map(math.exp, acoustics.pitch_range)
+    leaves = {name: len(stream.mean) for name, stream in acoustics.model.streams.items()}
+    facts = {
+        "name": voice.name,
+        "licence": voice.licence or "not stated",
+        "credit": voice.credit or "not stated",
+        "sample rate": f"{voice.sample_rate} Hz",
+        "pitch range": f"{low:.0f} to {high:.0f} Hz",
+        "intonation": "the speaker's own" if voice.own_prosody else "the default",
+        "leaves": f"{leaves['mcep']} spectrum, {leaves['lf0']} pitch, "
+        f"{leaves['bap']} aperiodicity, {len(acoustics.model.duration.mean)} duration",
+    }
+    if {"recordings", "minutes", "left_out"} <= corpus.keys():
+        facts["built from"] = (
+            "{recordings} recordings, {minutes} minutes; {left_out} left out".format_map(corpus)
+        )
+    if corpus.get("adapted_from"):
+        facts["adapted from"] = str(corpus["adapted_from"])
+    return facts
