@@ -140,6 +140,9 @@ def _likeliest(data: bytes, candidates: list[str], last: bool, name: str) -> str
         best, (cost, codec) = ranked[0], costs[ranked[0]]
         lead = costs[ranked[1]][0] - cost if ranked[1:] else _CERTAIN
         plain = codec == "utf-8" and "\0" not in best
+        could_be_utf8 = b"\0" not in sample and _attempt(sample, "utf-8", False) is not None
+        if not enough and not plain and could_be_utf8:
+            return None
         # A sentence of valid UTF-8 on a slow pipe is passed on without waiting for a wide lead.
         if not enough and not (best and lead >= _CERTAIN) and not (plain and len(best) > 3):
             return None

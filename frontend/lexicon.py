@@ -3,7 +3,8 @@
 import os
 import re
 from collections.abc import Iterator, Mapping, Set
-from itertools import accumulate, pairwise
+from itertools import accumulate
+from typing import TYPE_CHECKING
 from unicodedata import category
 
 from shengyun.frontend.errors import ShengyunError
@@ -11,6 +12,9 @@ from shengyun.frontend.script import Script
 from shengyun.frontend.text.pinyin import attach, parse, split_word
 from shengyun.frontend.text.tidying import fold, is_hanzi
 from shengyun.frontend.text.traditional import simplify
+
+if TYPE_CHECKING:
+    from shengyun.frontend.reading.dictionary import Entry as DictionaryEntry
 
 FORMAT = 1
 LONGEST = 64  #: characters in a word
@@ -91,13 +95,20 @@ class Lexicon:
     ) -> Iterator[tuple[int, int, Entry]]:
         """The entries that apply, outside `taken`: longer words first, then earlier ones."""
         found = {*self.places(written), *(self.places(simple) if simple != written else ())}
-        used = set(taken)
+        used, chosen = set(taken), []
         for start, end in sorted(found, key=lambda place: (place[0] - place[1], place[0])):
             if used.isdisjoint(range(start, end)) and not _is_accident(simple, start, end):
                 used.update(range(start, end))
-                word = written[start:end]
-                entry = self._entries.get(word) or self._loose.get(word.translate(_LOWER))
-                yield start, end, entry or self._loose[simple[start:end].translate(_LOWER)]
+                chosen.append((start, end))
+        for start, end in chosen:
+            word = written[start:end]
+            entry = self._entries.get(word) or self._loose.get(word.translate(_LOWER))
+            entry = entry or self._loose[simple[start:end].translate(_LOWER)]
+            first, last, whole = _whole_word(simple, start, end, entry)
+            if used.isdisjoint([*range(first, start), *range(end, last)]):
+                start, end, entry = first, last, whole
+                used.update(range(start, end))
+            yield start, end, entry
 
 
 def _is_accident(text: str, start: int, end: int) -> bool:
@@ -108,27 +119,39 @@ def _is_accident(text: str, start: int, end: int) -> bool:
     edges = text[max(start - 2, 0) : start + 1], text[end - 1 : end + 2]
     if any(re.fullmatch(r"\d[.,]\d", edge) for edge in edges):
         return True
-    around = text[max(start - 1, 0) : end + 1]
-    return (
-        end - start == 2
-        and len(around) == 4
-        and all(map(is_hanzi, around))
-        and _bridges(text, start)
-    )
+    if end - start != 2 or not all(map(is_hanzi, text[start:end])):
+        return False
+    words = [word for _, word in _words_over(text, start, end)]  # 银行 and 长期, for 行长
+    return len(words) == 2 and all(len(w.text) > 1 and w.tag[:2] != "nr" for w in words)
 
 
-def _bridges(text: str, start: int) -> bool:
-    """Whether two hanzi end one common word and begin the next, as 行长 does in 银行长期."""
+def _whole_word(text: str, start: int, end: int, entry: Entry) -> tuple[int, int, Entry]:
+    """Widen a match to the word around it, if the rest would lose its reading when torn off.
+
+    So an entry for 长 leaves the 行 of 行长 as hang2. A rest that sandhi may change is left free.
+    """
+    if entry[0] == text[start:end] and end - start < 3:
+        from shengyun.frontend.reading.dictionary import DICTIONARY
+
+        (first, word), *others = _words_over(text, start, end)
+        head, tail = start - first, end - first
+        rest = [pair for i, pair in enumerate(zip(word.text, word.pinyin)) if not head <= i < tail]
+        fixed = all(char not in "一不儿" and said[-1:] not in "3" for char, said in rest)
+        unusual = any((said,) != DICTIONARY.characters[char].readings[:1] for char, said in rest)
+        if not others and fixed and unusual:
+            pinyin = word.pinyin[:head] + entry[1] + word.pinyin[tail:]
+            return first, first + len(word.text), (word.text, pinyin)
+    return start, end, entry
+
+
+def _words_over(text: str, start: int, end: int) -> list[tuple[int, "DictionaryEntry"]]:
+    """The words that would cover `start:end` with no lexicon, and where each begins."""
     from shengyun.frontend.reading.segment import segment
 
     first = max(start - _CONTEXT, 0)
-    window = text[first : start + 2 + _CONTEXT]
-    words = segment(Script(window, [])).words
-    ends = accumulate(len(word.text) for word in words)
-    return any(
-        first + end == start + 1 and all(len(w.text) > 1 and w.tag[:2] != "nr" for w in pair)
-        for end, pair in zip(ends, pairwise(words))
-    )
+    words = segment(Script(text[first : end + _CONTEXT], [])).words
+    starts = accumulate((len(word.text) for word in words), initial=first)
+    return [(at, word) for at, word in zip(starts, words) if start - len(word.text) < at < end]
 
 
 def load_lexicon(
@@ -137,6 +160,7 @@ def load_lexicon(
     """Make a lexicon from a mapping of words to pinyin, or from a file of such lines."""
     if source is None or isinstance(source, Lexicon):
         return source
+    entries: Iterator[tuple[str, str, str]]
     if isinstance(source, Mapping):
         entries = ((f"lexicon entry {str(w)[:30]!r}", w, pinyin) for w, pinyin in source.items())
     elif isinstance(source, str | os.PathLike):

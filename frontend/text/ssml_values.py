@@ -33,12 +33,13 @@ _STRENGTHS = {
 }
 _EMPHASES = {"reduced": -1.0, "none": 0.0, "moderate": 1.0, "strong": 2.0}
 _HEIGHTS = ("x-low", "low", "medium", "high", "x-high", "default")
-_LABELS = {
+_LABELS: dict[str, Mapping[str, float]] = {
     "rate": {"x-slow": 0.5, "slow": 0.75, "medium": 1, "fast": 1.35, "x-fast": 1.8, "default": 1},
     "pitch": dict(zip(_HEIGHTS, (-6, -3, 0, 3, 6, 0))),
     "range": dict(zip(_HEIGHTS, (0.3, 0.65, 1, 1.35, 1.7, 1))),
     "volume": {
-        "silent": 0, "x-soft": 0.25, "soft": 0.5, "medium": 1, "loud": 1.4, "x-loud": 2, "default": 1
+        "silent": 0, "x-soft": 0.25, "soft": 0.5, "medium": 1, "loud": 1.4, "x-loud": 2,
+        "default": 1,
     },
 }  # fmt: skip
 _EXAMPLES = {"rate": "120%", "pitch": "+2st, -10%", "range": "+50%", "volume": "-6dB"}

@@ -14,10 +14,10 @@ NAMES = {
     "⊥": "垂直于", "∥": "平行于", "∵": "因为", "∴": "所以", "∝": "正比于", "≌": "全等于",
     "∽": "相似于", "%": "百分号", "‰": "千分号", "&": "和", "@": "艾特", "°": "度", "§": "章节",
     "©": "版权", "_": "下划线", "\\": "反斜杠", "¥": "人民币",
-    "α": "阿尔法", "β": "贝塔", "γ": "伽马", "δ": "德尔塔", "ε": "艾普西隆", "ζ": "泽塔", "η": "伊塔",
-    "θ": "西塔", "ι": "约塔", "κ": "卡帕", "λ": "兰姆达", "μ": "谬", "ν": "纽", "ξ": "克西",
-    "ο": "奥密克戎", "π": "派", "ρ": "柔", "σ": "西格玛", "τ": "陶", "υ": "宇普西隆", "φ": "斐",
-    "χ": "凯", "ψ": "普西", "ω": "欧米伽",
+    "α": "阿尔法", "β": "贝塔", "γ": "伽马", "δ": "德尔塔", "ε": "艾普西隆", "ζ": "泽塔",
+    "η": "伊塔", "θ": "西塔", "ι": "约塔", "κ": "卡帕", "λ": "兰姆达", "μ": "谬", "ν": "纽",
+    "ξ": "克西", "ο": "奥密克戎", "π": "派", "ρ": "柔", "σ": "西格玛", "τ": "陶", "υ": "宇普西隆",
+    "φ": "斐", "χ": "凯", "ψ": "普西", "ω": "欧米伽",
 }  # fmt: skip
 #: Every mark of punctuation, as the one that scripts hold.
 PUNCTUATION = dict(
@@ -42,7 +42,8 @@ _NEXT_OPERAND = r" ?(?:-?[\d(√π¥$]|[A-Za-z]\b)"
 _COLD = rf"{NUMBER}(?: ?(?:{DASH}|[到至]) ?-?{NUMBER})? ?(?:°[CFc]|摄氏度|华氏度)"
 #: What can open a range: a number with its unit, a weekday, a bracketed weekday.
 _RANGE_START = (
-    r"\d ?(?:[%‰]|°[CF]?|[A-Za-zμ]{1,4}[²³]?|[万亿]?(?:[年月日号点时分秒元岁天周人个次度米克斤级倍层楼页章]"
+    r"\d ?(?:[%‰]|°[CF]?|[A-Za-zμ]{1,4}[²³]?|[万亿]?"
+    r"(?:[年月日号点时分秒元岁天周人个次度米克斤级倍层楼页章]"
     r"|小时|分钟|点半|世纪|年代|公[里斤]|[厘毫千][米克升]|[美欧]元|个月)?) ?"
     "|(?:周|星期|礼拜)[一二三四五六日天][)）]?|[一二三四五六七八九十][月日点]"
 )
@@ -51,9 +52,9 @@ _RANGE_END = r" ?(?:-?\d|[¥$第周次]|星期|礼拜|[上中下]午|晚|凌晨|
 
 def _dash(match: Match) -> str:
     dash = match[0]
-    if dash == "-" and preceded(match, _OPERAND) and followed(match, _NEXT_OPERAND):
-        if near(match, "[=+×÷*≈]|等于"):
-            return "减"
+    between_operands = preceded(match, _OPERAND) and followed(match, _NEXT_OPERAND)
+    if dash == "-" and between_operands and near(match, "[=+×÷*≈]|等于"):
+        return "减"
     if preceded(match, _RANGE_START) and followed(match, _RANGE_END):
         return "到"
     if dash == "~":
@@ -85,6 +86,8 @@ def _plus(match: Match) -> str:
 
 def _comparison(match: Match) -> str | None:
     sign = match[0]
+    if sign == ">" and preceded(match, r'</?[A-Za-z]\w*|["/]'):  # the end of a tag
+        return None
     if len(sign) > 1 or followed(match, r" ?-?[¥$]?\d(?![^<>]*>(?! ?\d))"):
         return _COMPARISONS[sign]
     if sign == ">" and preceded(match, "<[^<>]*"):

@@ -34,6 +34,8 @@ def given(text, lexicon=None):
             {"长乐": "chang2 le4", "乐亭台": "lao4 ting2 tai2"},
             [("乐亭台", "lao4 ting2 tai2")],
         ),
+        ("这位行长", {"长": "chang2"}, [("行长", "hang2 chang2")]),
+        ("这位行长", {"长": "chang2", "行": "xing2"}, [("行", "xing2"), ("长", "chang2")]),
         ("银行长期亏损", {"行长": "hang2 zhang3"}, []),
         ("银行行长期待", {"行长": "hang2 zhang3"}, [("行长", "hang2 zhang3")]),
         ("南京市长江大桥", {"江大桥": "jiang1 da4 qiao2"}, [("江大桥", "jiang1 da4 qiao2")]),

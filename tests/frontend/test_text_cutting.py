@@ -15,11 +15,16 @@ from shengyun.frontend.text.draft import MARKS
 from shengyun.frontend.text.normalising import normalise
 from shengyun.frontend.text.tidying import is_hanzi
 
-PROSE = "雨停了以后，我们沿着河边慢慢地往回走，看见几个孩子在桥下捞鱼。天色渐渐暗了下来，远处的村子亮起了灯。"
+PROSE = (
+    "雨停了以后，我们沿着河边慢慢地往回走，看见几个孩子在桥下捞鱼。"
+    "天色渐渐暗了下来，远处的村子亮起了灯。"
+)
 FRAGMENTS = [
-    *"0 1 2 10 05 2024 3.5 1,000 13800138000 年 月 日 点 个 第 元 万 电话 比分 你好 乐亭 儿 乾 著 後 這".split(),
-    *"a I x km kg AI Hello nǐ ü é www. .com http:// Mr No. pm II {ni3} (hǎo) Yahoo! C++ ¥ $ ℃ ㎡".split(),
-    *"，。！？、；：“”（）《》…—.,!?:;-~/\\%+=<>*_#@&^|[](){}'\"`·²½①Ⅳ５😀の\u0301\u200b\ufeff\ud800\0\x01\x04",
+    *"0 1 2 10 05 2024 3.5 1,000 13800138000 年 月 日 点 个 第 元 万 电话 比分".split(),
+    *"你好 乐亭 儿 乾 著 後 這 {ni3} (hǎo) Yahoo! C++ ¥ $ ℃ ㎡".split(),
+    *"a I x km kg AI Hello nǐ ü é www. .com http:// Mr No. pm II".split(),
+    *"，。！？、；：“”（）《》…—.,!?:;-~/\\%+=<>*_#@&^|[](){}'\"`·",
+    *"²½①Ⅳ５😀の\u0301\u200b\ufeff\ud800\0\x01\x04",
     *[" ", "  ", "\n", "\n\n", "\r\n", "\t", "\u3000", "\n- ", "\n1. ", "\n# ", PROSE[:13] * 3],
 ]
 

@@ -92,7 +92,8 @@ def test_a_contour_is_interpolated():
 
 
 def test_other_elements_give_their_content_or_nothing():
-    body = '<metadata><x>甲</x></metadata><audio src="a.wav">乙<desc>丙</desc></audio><v:style>丁</v:style>'
+    body = '<metadata><x>甲</x></metadata><audio src="a.wav">乙<desc>丙</desc></audio>'
+    body += "<v:style>丁</v:style>"
     assert speak(body)[0].text == "乙丁"
 
 
