@@ -145,13 +145,19 @@ def _whole_word(text: str, start: int, end: int, entry: Entry) -> tuple[int, int
 
 
 def _words_over(text: str, start: int, end: int) -> list[tuple[int, "DictionaryEntry"]]:
-    """The words that would cover `start:end` with no lexicon, and where each begins."""
+    """The words that would cover `start:end` with no lexicon, as read there, and their starts."""
+    from shengyun.frontend.reading.polyphones import citations
     from shengyun.frontend.reading.segment import segment
 
     first = max(start - _CONTEXT, 0)
-    words = segment(Script(text[first : end + _CONTEXT], [])).words
-    starts = accumulate((len(word.text) for word in words), initial=first)
-    return [(at, word) for at, word in zip(starts, words) if start - len(word.text) < at < end]
+    cut = segment(Script(text[first : end + _CONTEXT], []))
+    readings = citations(cut)
+    starts = accumulate((len(word.text) for word in cut.words), initial=0)
+    return [
+        (first + at, word._replace(pinyin=tuple(readings[at : at + len(word.text)])))
+        for at, word in zip(starts, cut.words)
+        if start - len(word.text) < first + at < end
+    ]
 
 
 def load_lexicon(
