@@ -126,11 +126,11 @@ def _is_accident(text: str, start: int, end: int) -> bool:
 
 
 def _whole_word(text: str, start: int, end: int, entry: Entry) -> tuple[int, int, Entry]:
-    """Widen a match to the word around it, if the rest would lose its reading when torn off.
+    """Widen a match of one hanzi to its word, if the rest would lose its reading when torn off.
 
     So an entry for 长 leaves the 行 of 行长 as hang2. A rest that sandhi may change is left free.
     """
-    if entry[0] == text[start:end] and end - start < 3:
+    if entry[0] == text[start:end] and end - start == 1:
         from shengyun.frontend.reading.dictionary import DICTIONARY
 
         (first, word), *others = _words_over(text, start, end)
