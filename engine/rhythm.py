@@ -22,6 +22,8 @@ FACTORS = {
     "break_after": _BREAKS,
     "word_class": tuple(WORD_CLASSES),
 }
+#: By whether a syllable starts its prosodic word, and whether it ends it.
+_PLACES = {(True, True): 0, (True, False): 1, (False, False): 2, (False, True): 3}
 PAUSES = ("clause", "sentence", "paragraph")
 LEAD_IN = 0.04  #: seconds of silence before a sentence, in which its first sound can begin
 
@@ -76,14 +78,19 @@ def factor_levels(sentence: Sentence, labels: Labels) -> dict[str, np.ndarray]:
     """For each of `FACTORS`, each syllable's level."""
     first, _ = labels.spans()
     breaks = np.array([SENTENCE_BREAK, *(syllable.break_after for syllable in sentence.syllables)])
-    before, after = breaks[:-1], breaks[1:]
     return {
         "tone": labels.column("a2")[first] - 1,
-        "place": np.array([2, 3, 1, 0])[2 * (before > 0) + (after > 0)],
-        "break_before": before,
-        "break_after": after,
+        "place": places_in_words(sentence),
+        "break_before": breaks[:-1],
+        "break_after": breaks[1:],
         "word_class": labels.column("c2")[first],
     }
+
+
+def places_in_words(sentence: Sentence) -> np.ndarray:
+    """Each syllable's level of the factor "place"."""
+    ends = [syllable.break_after > 0 for syllable in sentence.syllables]
+    return np.array([_PLACES[edges] for edges in zip([True, *ends], ends)])
 
 
 def _share_out(syllables: np.ndarray, labels: Labels, voice: Acoustics) -> np.ndarray:

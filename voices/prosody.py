@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from shengyun.engine.intonation.model import BREATH_SECONDS, TONES, Intonation, Wave
+from shengyun.engine.intonation.model import BREATH_SECONDS, CONTEXTS, TONES, Intonation, Wave
 from shengyun.engine.rhythm import FACTORS, PAUSES, Rhythm
 from shengyun.frontend.encoding import read_text
 from shengyun.frontend.errors import ShengyunError
@@ -21,7 +21,6 @@ _DEFAULT_FILE = Path(__file__).parent / "data" / "intonation.json"
 _MAX_BYTES = 1 << 20
 _LINES = ("top", "bottom", "median")
 _TONES = [str(tone + 1) for tone in range(TONES)]
-_NEIGHBOURS = ["pause", *_TONES]
 #: Limits far outside any speaker's, which keep a slip of the pen from asking for hours of sound.
 _WAVE_LIMITS = {"base": (-48, 48), "a": (-500, 500), "c": (-100, 0.99 / BREATH_SECONDS),
                 "small": (-200, 200), "alpha": (0, 100), "final": (-48, 48)}  # fmt: skip
@@ -39,8 +38,7 @@ class ProsodyModel:
         tones = {
             name: {
                 "level": tune.levels[index],
-                "after": dict(zip(_NEIGHBOURS, tune.after[index])),
-                "before": dict(zip(_NEIGHBOURS, tune.before[index])),
+                **{k: dict(zip(CONTEXTS[k], table[index])) for k, table in tune.contexts.items()},
             }
             for index, name in enumerate(_TONES)
         }
@@ -81,8 +79,8 @@ class ProsodyModel:
         def wave(line: str) -> Wave:
             return Wave(**{k: number(line, k, within=v) for k, v in _WAVE_LIMITS.items()})
 
-        def context(side: str) -> np.ndarray:
-            cells = [(t, side, n, i) for t in _TONES for n in _NEIGHBOURS for i in range(2)]
+        def context(name: str) -> np.ndarray:
+            cells = [(t, name, n, i) for t in _TONES for n in CONTEXTS[name] for i in range(2)]
             return np.reshape([number("tones", *cell) for cell in cells], (TONES, -1, 2))
 
         if (version := number("format_version", within=(1, np.inf))) > FORMAT_VERSION:
@@ -97,8 +95,7 @@ class ProsodyModel:
             wave("median"),
             number("median_range", within=(0, 48)),
             np.array([number("tones", tone, "level") for tone in _TONES]),
-            context("after"),
-            context("before"),
+            {name: context(name) for name in CONTEXTS},
         )
         rhythm = Rhythm(
             number("rhythm", "syllable_seconds", within=(0.02, 2)),

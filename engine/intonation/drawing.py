@@ -6,12 +6,15 @@ import numpy as np
 
 from shengyun.engine.acoustics import Acoustics
 from shengyun.engine.intonation.model import (
+    NEUTRAL,
     PLACES,
     SEMITONE,
+    THIRD,
     Clocks,
     Intonation,
     read_clocks,
     rhyme_frames,
+    tone_contexts,
 )
 from shengyun.engine.style import Style
 from shengyun.frontend.labels import Labels
@@ -24,8 +27,8 @@ _QUESTION_RISE = 0.3
 _EXCLAMATION_LIFT = 0.14
 _EMPHASIS_LIFT = 0.17
 _NARROWEST = 0.4  # the lines never come closer than this, so late tones stay distinct
-_THIRD, _NEUTRAL = 2, 4  # tones are counted from 0 here
-_PASSAGE = np.hanning(9)[1:-1] / np.hanning(9).sum()  # 40 ms in which pitch cannot turn a corner
+_PASSAGE = np.hanning(17)[1:-1] / np.hanning(17).sum()  # 90 ms: pitch cannot turn a corner
+_UNDERSHOOT = 0.85  # a tone in connected speech falls short of its whole shape
 
 
 class Lines(NamedTuple):
@@ -63,7 +66,8 @@ def draw_pitch(
     clocks = read_clocks(sentence, starts * seconds, (rhymes + ends) / 2 * seconds)
     lines = middle + shift + scale * (high - low) * _lines(sentence, clocks, model, style)
     points = rhymes[:, None] + PLACES * (ends - rhymes)[:, None]
-    tones = _tones(labels, raw[points.astype(int)] / voice.tone_span, model)
+    shapes = raw[points.astype(int)] * (_UNDERSHOOT / voice.tone_span)
+    tones = _tones(tone_contexts(sentence, labels), shapes, model)
     top, bottom = lines[:, :, None]
     knots = (top - bottom) * tones + (top + bottom) / 2
 
@@ -79,7 +83,7 @@ def _lines(sentence: Sentence, clocks: Clocks, model: Intonation, style: Style) 
     if sentence.kind == "question":
         rise = _QUESTION_LIFT
         if sentence.syllables[-1].break_after == SENTENCE_BREAK:
-            rise = rise + _QUESTION_RISE * clocks.finality**2
+            rise = rise + _QUESTION_RISE * clocks.finality**3
         clocks = clocks._replace(finality=0 * clocks.finality)
     if style.intonation == "median":
         lines = model.median.at(clocks) + np.array([[0.5], [-0.5]]) * model.width
@@ -94,15 +98,11 @@ def _lines(sentence: Sentence, clocks: Clocks, model: Intonation, style: Style) 
     return lines
 
 
-def _tones(labels: Labels, shapes: np.ndarray, model: Intonation) -> np.ndarray:
+def _tones(contexts: np.ndarray, shapes: np.ndarray, model: Intonation) -> np.ndarray:
     """(syllables, POINTS) in template units: the HMMs' shapes, at the heights that context gives."""
-    first, _ = labels.spans()
-    previous, tone, following = (labels.column(name)[first] for name in ("a1", "a2", "a3"))
-    tone = tone - 1
+    tone, _, following, _ = contexts.T
     # A third tone rises again only before a pause, and a neutral tone has no shape of its own.
-    half = (tone == _THIRD) & (following > 0)
+    half = (tone == THIRD) & (following > 0)
     shapes[half] = np.minimum.accumulate(shapes[half], axis=1)
-    shapes[tone == _NEUTRAL] = 0
-    height, rise = (model.after[tone, previous] + model.before[tone, following]).T
-    height += model.levels[tone] - shapes.mean(1)
-    return shapes + height[:, None] + rise[:, None] * (PLACES - 0.5)
+    shapes[tone == NEUTRAL] = 0
+    return shapes + (model.levels[tone] - shapes.mean(1))[:, None] + model.colouring(contexts)

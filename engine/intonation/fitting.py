@@ -2,13 +2,21 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from shengyun.engine.intonation.model import (
     BREATH_SECONDS,
+    CONTEXTS,
+    FIRST,
+    FOURTH,
+    NEUTRAL,
     PLACES,
+    SECOND,
+    THIRD,
+    tone_contexts,
     POINTS,
     SEMITONE,
     TONES,
@@ -32,6 +40,7 @@ _SLOPE_NOISE = 0.2  # variance of pitch within a syllable about its fit, over th
 _CURVATURES = (*-np.geomspace(8, 0.05, 18), *np.linspace(0.01, 0.95 / BREATH_SECONDS, 6))
 _ALPHAS = np.geomspace(2.5, 16, 12)  # a second; the paper's small wave has died away by 0.8 s
 _CONTEXT_PRIOR = 12.0  # syllables' worth of belief that a neighbour changes nothing
+_ROUNDS = 4
 _HUBER = 1.345  # the usual constant: 95% efficient on Gaussian errors
 
 
@@ -39,7 +48,7 @@ class Syllables(NamedTuple):
     """Measurements of natural syllables, a row each."""
 
     pitch: np.ndarray  #: (N, POINTS) semitones from the middle of the range; NaN if unvoiced
-    tones: np.ndarray  #: (N, 3) the tone before, its own, and the next; 0 at a pause
+    contexts: np.ndarray  #: (N, 4) as `tone_contexts` gives them
     clocks: Clocks
 
     @classmethod
@@ -55,16 +64,14 @@ class Syllables(NamedTuple):
         """Those of one aligned recording; `middle` is the log F0 that counts as zero."""
         starts, rhymes, ends = rhyme_frames(labels, durations)
         points = (rhymes[:, None] + PLACES * (ends - rhymes)[:, None]).astype(int)
-        first, _ = labels.spans()
-        tones = np.column_stack([labels.column(name)[first] for name in ("a1", "a2", "a3")])
         clocks = read_clocks(sentence, starts * period, (rhymes + ends) / 2 * period)
-        return cls((log_f0[points] - middle) / SEMITONE, tones.astype(int), clocks)
+        return cls((log_f0[points] - middle) / SEMITONE, tone_contexts(sentence, labels), clocks)
 
     @classmethod
     def join(cls, parts: Sequence["Syllables"]) -> "Syllables":
-        pitch, tones, clocks = zip(*parts)
+        pitch, contexts, clocks = zip(*parts)
         joined = Clocks(*map(np.concatenate, zip(*clocks)))
-        return cls(np.concatenate(pitch), np.concatenate(tones), joined)
+        return cls(np.concatenate(pitch), np.concatenate(contexts), joined)
 
 
 class LineFit(NamedTuple):
@@ -102,12 +109,12 @@ class IntonationFit(NamedTuple):
 
 def fit_intonation(syllables: Syllables, span: float) -> IntonationFit:
     """Fit the two-line and the median model for a speaker whose range is `span` semitones."""
-    templates, _ = tone_templates(syllables.pitch, syllables.tones[:, 1])
-    pitch, tones, clocks = syllables
-    tone = tones[:, 1]
-    shapes = templates[tone - 1]
+    pitch, contexts, clocks = syllables
+    tone = contexts[:, 0]
+    templates = tone_templates(pitch, tone)
+    shapes = templates[tone]
     width, median, correlation = solve_lines(pitch, shapes)
-    kept = np.isin(tone, (2, 3, 4)) & (correlation > MIN_CORRELATION)
+    kept = np.isin(tone, (SECOND, THIRD, FOURTH)) & (correlation > MIN_CORRELATION)
     if kept.sum() < MIN_SYLLABLES:
         raise ShengyunError(
             f"too little speech to fit intonation: {kept.sum()} syllables have a clear tone and "
@@ -124,7 +131,7 @@ def fit_intonation(syllables: Syllables, span: float) -> IntonationFit:
     # A level tone says nothing of the bottom line, but lies on the top one.
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of syllables with no voiced point
-        level = (tone == 1) & ~np.isnan(width) & (np.nanstd(pitch, 1) < _LEVEL_TONE_WOBBLE)
+        level = (tone == FIRST) & ~np.isnan(width) & (np.nanstd(pitch, 1) < _LEVEL_TONE_WOBBLE)
         top = np.where(level, np.nanmean(pitch, 1), median + width / 2)
     lines = {
         "top": fit(top, kept | level, 0.5),
@@ -133,34 +140,29 @@ def fit_intonation(syllables: Syllables, span: float) -> IntonationFit:
         "range": fit(width, kept, None),
     }
 
-    top, bottom = (lines[name].wave.at(clocks)[:, None] for name in ("top", "bottom"))
-    usual_width = float(np.mean(top - bottom))
-    between = (pitch - (top + bottom) / 2) / np.maximum(top - bottom, usual_width / 2)
-    after, before = _fit_context(between - shapes, tones)
-    waves = (lines[name].wave for name in ("top", "bottom", "median"))
-    model = Intonation(span, *waves, usual_width, templates.mean(1), after, before)
+    waves = [lines[name].wave for name in ("top", "bottom", "median")]
+    model = _refine(Intonation(span, *waves, 0.0, templates.mean(1), {}), syllables, shapes)
     return IntonationFit(model, lines, templates, len(tone), int(kept.sum()))
 
 
-def tone_templates(pitch: np.ndarray, tone: np.ndarray) -> tuple[np.ndarray, float]:
-    """Each tone's median contour, the first tone at 0.5 and the third's trough at -0.5,
-    and the distance between those two in the units of `pitch`."""
+def tone_templates(pitch: np.ndarray, tone: np.ndarray) -> np.ndarray:
+    """Each tone's median contour, the first tone at 0.5 and the third's trough at -0.5."""
     complete = ~np.isnan(pitch).any(1)
     contours = np.zeros((TONES, POINTS))
     for index in range(TONES):
-        examples = pitch[complete & (tone == index + 1)]
+        examples = pitch[complete & (tone == index)]
         if len(examples) >= _MIN_OF_A_TONE:
             contours[index] = np.median(examples, 0)
-        elif index < 4:
+        elif index != NEUTRAL:
             raise ShengyunError(
                 f"too little speech to fit intonation: tone {index + 1} is voiced throughout in "
                 f"{len(examples)} syllables and {_MIN_OF_A_TONE} are needed; give more sentences"
             )
-    high, low = contours[0].mean(), contours[2].min()
+    high, low = contours[FIRST].mean(), contours[THIRD].min()
     if high <= low:
         raise ShengyunError("the first tone is no higher than the third; check the transcripts")
-    contours[-1] = contours[-1].mean()
-    return (contours - (high + low) / 2) / (high - low), float(high - low)
+    contours[NEUTRAL] = contours[NEUTRAL].mean()
+    return (contours - (high + low) / 2) / (high - low)
 
 
 def solve_lines(pitch: np.ndarray, templates: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -195,26 +197,57 @@ def fit_wave(clocks: Clocks, values: np.ndarray, weights: np.ndarray) -> LineFit
     return LineFit(wave, clocks, values, weights)
 
 
-def _fit_context(residual: np.ndarray, tones: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """How the tones on either side move a tone's height and rise, by ridge regression."""
+def _refine(model: Intonation, syllables: Syllables, shapes: np.ndarray) -> Intonation:
+    """Fit the tones' contexts, and then the big waves again, to every syllable.
+
+    The syllables that pass the correlation test are the stressed ones. They show the waves'
+    shapes clearly, but lines through them alone would fit the rest badly.
+    """
+    pitch, contexts, clocks = syllables
+    voiced = ~np.isnan(pitch)
+
+    def terms(wave: Wave, share: np.ndarray) -> np.ndarray:
+        return (wave_terms(clocks, wave.c, wave.alpha)[:, None, :2] * share[:, :, None])[voiced]
+
+    def moved(wave: Wave, by: np.ndarray) -> Wave:
+        return replace(wave, base=wave.base + float(by[0]), a=wave.a + float(by[1]))
+
+    for _ in range(_ROUNDS):
+        top, bottom = model.top.at(clocks)[:, None], model.bottom.at(clocks)[:, None]
+        between = (pitch - (top + bottom) / 2) / np.maximum(top - bottom, np.mean(top - bottom) / 2)
+        model = replace(model, contexts=_fit_contexts(between - shapes, contexts))
+        tones = shapes + model.colouring(contexts)
+        design = np.hstack([terms(model.top, 0.5 + tones), terms(model.bottom, 0.5 - tones)])
+        error = pitch - (top - bottom) * tones - (top + bottom) / 2
+        step = _robust_ridge(design, error[voiced], 1e-3)
+        model = replace(model, top=moved(model.top, step), bottom=moved(model.bottom, step[2:]))
+    design = np.column_stack([terms(model.median, np.ones_like(tones)), tones[voiced]])
+    step = _robust_ridge(design, (pitch - model.median.at(clocks)[:, None])[voiced], 1e-3)
+    return replace(model, median=moved(model.median, step), width=float(step[2]))
+
+
+def _fit_contexts(residual: np.ndarray, contexts: np.ndarray) -> dict[str, np.ndarray]:
+    """How each context moves a tone's height and rise, by ridge regression."""
     rise, height, _ = solve_lines(residual, np.broadcast_to(PLACES - 0.5, residual.shape))
     known = ~np.isnan(height)
-    previous, tone, following = tones[known].T
-    cells = np.eye(6 * TONES)
-    design = np.hstack([cells[6 * (tone - 1) + previous], cells[6 * (tone - 1) + following]])
-    tables = []
-    for values in (height[known], rise[known]):
-        trust = np.ones(len(values))
-        for _ in range(4):
-            weighted = design.T * trust
-            ridge = _CONTEXT_PRIOR * np.eye(design.shape[1])
-            solution = np.linalg.solve(weighted @ design + ridge, weighted @ values)
-            trust = _huber(values - design @ solution)
-        tables.append(solution.reshape(2, TONES, 6))
-    after, before = np.stack(tables, axis=-1)
+    tone, *levels = contexts[known].T
+    sizes = [len(names) for names in CONTEXTS.values()]
+    design = np.hstack([np.eye(TONES * n)[tone * n + level] for n, level in zip(sizes, levels)])
+    solution = np.transpose([_robust_ridge(design, y[known], _CONTEXT_PRIOR) for y in (height, rise)])
+    tables = np.split(solution, TONES * np.cumsum(sizes)[:-1])
+    fitted = {name: table.reshape(TONES, -1, 2) for name, table in zip(CONTEXTS, tables)}
     # Before a pause a voice creaks and its pitch is mismeasured; the HMMs know that shape better.
-    before[:-1, 0, 1] = 0
-    return after, before
+    fitted["before"][:NEUTRAL, 0] = 0
+    return fitted
+
+
+def _robust_ridge(design: np.ndarray, values: np.ndarray, prior: float) -> np.ndarray:
+    trust, ridge = np.ones(len(values)), prior * np.eye(design.shape[1])
+    for _ in range(4):
+        weighted = design.T * trust
+        solution = np.linalg.solve(weighted @ design + ridge, weighted @ values)
+        trust = _huber(values - design @ solution)
+    return solution
 
 
 def _huber(errors: np.ndarray) -> np.ndarray:

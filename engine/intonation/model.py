@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shengyun.engine.rhythm import FACTORS, places_in_words
 from shengyun.frontend.labels import Labels
 from shengyun.frontend.sentence import CLAUSE_BREAK, SENTENCE_BREAK, Sentence
 
@@ -13,10 +14,17 @@ SEMITONE = float(np.log(2) / 12)  #: in natural log F0
 POINTS = 10  #: at which a syllable's pitch is taken, evenly over its rhyme
 PLACES = (np.arange(POINTS) + 0.5) / POINTS
 TONES = 5
+FIRST, SECOND, THIRD, FOURTH, NEUTRAL = range(TONES)
 BREATH_SECONDS = 10.0  #: the longest that the big wave runs without a reset
 
-_CLOCK_AFTER_PAUSE = 0.15  # a breath within a sentence winds the big wave back to this share
-_FINAL_SECONDS = 0.4  # time constant of final lowering
+_NEIGHBOURS = ("pause", "1", "2", "3", "4", "5")
+#: What changes a tone in connected speech: the tone that it comes after, the one that it comes
+#: before, and its place in the prosodic word. The levels of each.
+CONTEXTS = {"after": _NEIGHBOURS, "before": _NEIGHBOURS, "place": FACTORS["place"]}
+
+_CLOCK_AFTER_PAUSE = 0.35  # a breath within a sentence winds the big wave back to this share
+_HEIGHT_AND_RISE = np.array([np.ones(POINTS), PLACES - 0.5])
+_FINAL_SECONDS = 0.7  # time constant of final lowering
 _CLAUSE_FINALITY = 0.4  # a clause is lowered by this share of what a sentence is
 
 
@@ -70,9 +78,14 @@ class Intonation:
     median: Wave
     width: float  #: the median model's range, which the paper finds to follow no wave
     levels: np.ndarray  #: (TONES,) the mean height of each tone
-    #: (TONES, 6, 2): what the tone before (0 for a pause) adds to a tone's height and its rise
-    after: np.ndarray
-    before: np.ndarray  #: (TONES, 6, 2): the same for the tone that follows
+    #: for each of `CONTEXTS`, (TONES, levels, 2): what it adds to a tone's height and to its rise
+    contexts: dict[str, np.ndarray]
+
+    def colouring(self, contexts: np.ndarray) -> np.ndarray:
+        """(syllables, POINTS): what context adds to the tones of these `tone_contexts`."""
+        tone, *levels = contexts.T
+        added = sum(self.contexts[name][tone, level] for name, level in zip(CONTEXTS, levels))
+        return added @ _HEIGHT_AND_RISE
 
 
 def rhyme_frames(labels: Labels, durations: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -80,6 +93,13 @@ def rhyme_frames(labels: Labels, durations: np.ndarray) -> tuple[np.ndarray, ...
     edges = np.concatenate([[0], durations.sum(1).cumsum()])
     first, last = labels.spans()
     return edges[first], edges[first + 1], edges[last]
+
+
+def tone_contexts(sentence: Sentence, labels: Labels) -> np.ndarray:
+    """(syllables, 4): the tone, counted from 0, and its level of each of `CONTEXTS`."""
+    first, _ = labels.spans()
+    after, tone, before = (labels.column(name)[first] for name in ("a1", "a2", "a3"))
+    return np.array([tone - 1, after, before, places_in_words(sentence)]).T
 
 
 def read_clocks(sentence: Sentence, starts: np.ndarray, middles: np.ndarray) -> Clocks:
