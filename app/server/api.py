@@ -24,7 +24,7 @@ from shengyun.synthesis import speak_text
 MODELS = ("shengyun", "tts-1", "tts-1-hd", "gpt-4o-mini-tts")
 FORMATS = ("mp3", "opus", "flac", "wav", "pcm")
 SAMPLE_RATE = 24000  #: as at OpenAI
-MAX_MINUTES = 120  #: the longest plain text at the lowest speed takes about 80
+MAX_MINUTES = 120  #: above the longest prose at the lowest speed
 
 _MODEL = re.compile(f"({'|'.join(MODELS)})(-[0-9-]+)?")  # with or without a snapshot's date
 #: Their headers state the length, which many readers trust, so they are sent once complete.

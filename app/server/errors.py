@@ -1,5 +1,6 @@
 """Every refusal and failure, in the shape of OpenAI's errors."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -78,6 +79,6 @@ def _invalid(fault: Mapping[str, Any]) -> ApiError:
     if fault["type"] == "missing":
         return ApiError(400, "missing_required_parameter", f"{param} is missing; add it", param)
     code = "string_above_max_length" if fault["type"] == "string_too_long" else "invalid_value"
-    rule = fault["msg"].removeprefix("Input ").removeprefix("String ")
+    rule = re.sub("^(Input|String|Value error,) ", "", fault["msg"])
     message = f"{param} {rule}" if rule.startswith("should") else f"{param}: {rule}"
     return ApiError(400, code, message, param)

@@ -1,9 +1,9 @@
 """A request to speak: its fields, and whether it is too long to take on."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from shengyun.frontend.errors import ShengyunError
 from shengyun.frontend.pipeline import sentences
@@ -11,6 +11,7 @@ from shengyun.frontend.sentence import CLAUSE_BREAK, SENTENCE_BREAK, Sentence
 from shengyun.options import CHOICES, RANGES, Options
 from shengyun.server.catalogue import DEFAULT, Catalogue
 from shengyun.server.errors import ApiError
+from shengyun.unread import UnreadTally
 
 MAX_INPUT = 4096  #: characters, as at OpenAI
 #: A sentence is held in memory whole. Only markup can make one this long.
@@ -34,8 +35,8 @@ class Job(BaseModel):
     pitch: float = _ranged("pitch", 0.0)
     pitch_range: float = _ranged("pitch_range", 1.0)
     volume: float = _ranged("volume", 1.0)
-    intonation: Literal[CHOICES["intonation"]] = "two-line"  # type: ignore[valid-type]
-    backend: Literal[CHOICES["backend"]] = "auto"  # type: ignore[valid-type]
+    intonation: str = "two-line"
+    backend: str = "auto"
 
     @model_validator(mode="before")
     @classmethod
@@ -48,6 +49,13 @@ class Job(BaseModel):
         """OpenAI's custom voices come as {"id": name}."""
         return voice.get("id") if isinstance(voice, dict) else voice
 
+    @field_validator("intonation", "backend")
+    @classmethod
+    def _one_of_the_choices(cls, value: str, field: ValidationInfo) -> str:
+        if value not in (choices := CHOICES[str(field.field_name)]):
+            raise ValueError(f"should be one of {', '.join(choices)}")
+        return value
+
     def options(self, catalogue: Catalogue) -> Options:
         style = self.model_dump(include={*RANGES, *CHOICES} & Job.model_fields.keys())
         return catalogue.options(self.voice, **style)
@@ -59,8 +67,8 @@ class Job(BaseModel):
         except ShengyunError as error:
             raise ApiError(400, "invalid_value", str(error), "input") from None
         if not any(sentence.syllables for sentence in text):
-            message = "the text has nothing to say; give some Chinese text"
-            raise ApiError(400, "nothing_to_say", message, "input")
+            tally = UnreadTally(unread for sentence in text for unread in sentence.unread)
+            raise ApiError(400, "nothing_to_say", str(tally.nothing_to_say()), "input")
         seconds = [estimate_seconds([sentence], options) for sentence in text]
         for what, minutes, limit in (
             ("the speech", sum(seconds) / 60, max_minutes),

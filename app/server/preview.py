@@ -17,6 +17,7 @@ from shengyun.options import Options
 from shengyun.server.catalogue import Catalogue
 from shengyun.server.job import Job, estimate_seconds
 from shengyun.server.workers import Workers, while_wanted
+from shengyun.speech import Mark
 from shengyun.synthesis import plan, speak_text
 
 # The answer is held whole, here and in the browser.
@@ -41,10 +42,10 @@ def router(catalogue: Catalogue, workers: Workers) -> APIRouter:
             parts = list(while_wanted(request, speak_text(job.input, options)))
             sound = io.BytesIO()
             audio.write(sound, (part.samples for part in parts), options.voice.sample_rate, "wav")
-            starts = (mark.start for part in parts for mark in part.marks)
+            marks = (mark for part in parts for mark in part.marks)
             body = {
                 "wav": base64.b64encode(sound.getbuffer()).decode(),
-                "syllables": list(_syllables(text, options, starts)),
+                "syllables": list(_syllables(text, options, marks)),
                 "unread": [unread._asdict() for sentence in text for unread in sentence.unread],
             }
             return Response(json.dumps(body), media_type="application/json")
@@ -55,19 +56,18 @@ def router(catalogue: Catalogue, workers: Workers) -> APIRouter:
 
 
 def _syllables(
-    text: Iterable[Sentence], options: Options, starts: Iterator[float]
+    text: Iterable[Sentence], options: Options, marks: Iterator[Mark]
 ) -> Iterator[dict[str, Any]]:
-    period = options.voice.acoustics.framing.period
     for planned in plan([sentence for sentence in text if sentence.syllables], options):
         spans = zip(*(frames.tolist() for frames in planned.syllable_frames()))
-        for syllable, (first, last), start in zip(planned.sentence.syllables, spans, starts):
+        for syllable, (first, last), mark in zip(planned.sentence.syllables, spans, marks):
             yield {
                 "char": syllable.char,
                 "citation": syllable.citation,
                 "pinyin": syllable.pinyin,
                 "break_after": syllable.break_after,
-                "start": round(start, 3),
-                "end": round(start + (last - first) * period, 3),
+                "start": round(mark.start, 3),
+                "end": round(mark.end, 3),
                 **_pitch(planned, first, last),
             }
 
