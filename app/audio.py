@@ -230,7 +230,8 @@ def _uninterrupted() -> Iterator[None]:
 
 @contextmanager
 def _opened(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    with replacing(path) as scratch, scratch.open("w+b" if scratch.is_file() else "wb") as file:
+    # The scratch file is new. Truncating it would make ext4 write it out as soon as it is closed.
+    with replacing(path) as scratch, scratch.open("r+b" if scratch.is_file() else "wb") as file:
         yield file
 
 

@@ -26,6 +26,8 @@ Row = tuple[str, str]  #: id and text
 _AHEAD = 64  # tasks for each process, so that one long row does not hold up the rest
 _CLUSTER_CHARACTERS = 1500  # in a task: enough to hide the scheduler's cost
 
+_rehearsed: Options | None = None
+
 
 class Output(NamedTuple):
     """Where the files go, and as what."""
@@ -125,6 +127,7 @@ def _to_bytes(
 def _speak(
     rows: list[Row], options: Options, keep: Callable[[str, Iterable[np.ndarray]], None]
 ) -> list[Outcome]:
+    _rehearse(options)
     outcomes = []
     for (name, _), parts in zip(rows, _streams([text for _, text in rows], options)):
         tally = UnreadTally()
@@ -134,6 +137,14 @@ def _speak(
         except ShengyunError as error:
             outcomes.append(Outcome(name, str(error)))
     return outcomes
+
+
+def _rehearse(options: Options) -> None:
+    """Raise, once and for the whole list, a fault that every row would have."""
+    global _rehearsed
+    if options is not _rehearsed:
+        next(speak_text("一", options))
+        _rehearsed = options
 
 
 def _streams(texts: list[str], options: Options) -> list[Iterator[Speech]]:

@@ -22,6 +22,10 @@ MAX_CHARACTERS = 50_000
 MAX_HOURS = 8  #: which only a very low speed or long pauses can reach within that
 _MOST_HELD = 1000  # unread characters that may wait for some sound to go out with
 
+# glibc hands freed memory back to the system unless it has seen a larger block freed, so each
+# sentence would fault its arrays in anew, at up to a tenth of the time. This one is never touched.
+np.empty(16 << 20, np.uint8)
+
 
 def synthesize(
     text: str,
