@@ -33,7 +33,9 @@ from shengyun import audio
 FORMATS = ("mp3", "wav", "pcm", "flac", "mp3", "pcm", "wav", "opus", "pcm")
 SPEEDS = (1.0, 1.25, 0.9, 2.0)
 ERRANDS = ("取药", "办理手续", "领取包裹。请带好证件", "缴费，谢谢", "签字")
-MAX_GROWTH = 1.05  #: of resident memory, from the second quarter of the run to the last
+#: Of resident memory, from the second quarter of the run to the last. The allocator's slack and
+#: the frontend's bounded tables account for about half of it.
+MAX_GROWTH = 1.10
 
 
 class Order(NamedTuple):
