@@ -70,7 +70,10 @@ def until_stopped(items: Iterable[T]) -> Iterator[T]:
 
 def _start(flags: dict[str, Any], stopping: Any) -> None:
     global _options, _stopping
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent hears Ctrl-C, and stops the rest
+    # Only the parent hears Ctrl-C or a signal to its group. It then stops each worker tidily.
+    if sys.platform != "win32":
+        os.setpgrp()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     _options, _stopping = Options.of(**flags), stopping

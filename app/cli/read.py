@@ -11,7 +11,7 @@ import click
 
 from shengyun.cli.progress import warn
 from shengyun.cli.source import encoding_flag, lexicon_flag, open_source, text_arguments
-from shengyun.cli.stopping import stopping_cleanly
+from shengyun.cli.stopping import stopping_cleanly, writing_stdout
 from shengyun.frontend.errors import ShengyunError
 from shengyun.frontend.sentence import Sentence, Syllable
 from shengyun.unread import UnreadTally
@@ -64,8 +64,9 @@ def command(
             lines = _timed_labels(read, timing)
         else:
             lines = _labels(read) if labels else _view(read)
-        for line in lines:
-            print(line, flush=length is None)
+        with writing_stdout():
+            for line in lines:
+                print(line, flush=length is None)
     if tally.count:
         warn(tally.warning())
 

@@ -14,7 +14,7 @@ from shengyun import audio
 from shengyun.cli.flags import checked, speaking_flags
 from shengyun.cli.progress import Progress, warn
 from shengyun.cli.source import open_source, text_arguments
-from shengyun.cli.stopping import discard_stdout, stopping_cleanly
+from shengyun.cli.stopping import stopping_cleanly, writing_stdout
 from shengyun.frontend.errors import ShengyunError
 from shengyun.frontend.storage import replacing
 from shengyun.narration import narrate
@@ -94,17 +94,11 @@ def _sink(output: str | None, rate: int, format: str, out_rate: int | None) -> S
 
 def _to_stdout(sound: Iterable[np.ndarray], rate: int, format: str, out_rate: int | None) -> None:
     stdout = sys.stdout.buffer
-    try:
+    with writing_stdout():
         if _can_rewrite(stdout):
             audio.write(stdout, sound, rate, format, out_rate)
-            stdout.flush()
         else:
             audio.pour(stdout, audio.encode(sound, rate, format, out_rate))
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        discard_stdout()
-        raise ShengyunError(f"cannot write to standard output: {error.strerror}") from error
 
 
 def _can_rewrite(stdout: Any) -> bool:

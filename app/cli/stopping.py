@@ -7,6 +7,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from shengyun.frontend.errors import ShengyunError
+
 _CLOSED_PIPE = 141  # what a shell reports for a program that SIGPIPE ended
 
 
@@ -18,16 +20,27 @@ def stopping_cleanly() -> Iterator[None]:
         before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         yield
-        if sys.stdout:
-            sys.stdout.flush()
     except BrokenPipeError:
-        discard_stdout()
+        _discard_stdout()
         sys.exit(_CLOSED_PIPE)
     finally:
         if is_main:
             signal.signal(signal.SIGTERM, before)
 
 
-def discard_stdout() -> None:
+@contextmanager
+def writing_stdout() -> Iterator[None]:
+    """Flush at the end, and tell of a full disk in one line."""
+    try:
+        yield
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        _discard_stdout()
+        raise ShengyunError(f"cannot write to standard output: {error.strerror}") from error
+
+
+def _discard_stdout() -> None:
     """Keep Python from trying, as it exits, to flush what could not be written."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

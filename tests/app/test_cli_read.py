@@ -1,16 +1,17 @@
 import json
 import re
 from dataclasses import asdict
+from pathlib import Path
 
 import pytest
-from command_line import run
+from command_line import run, start
 
 from shengyun import read, synthesize
 
 
 def test_the_view_shows_words_sandhi_and_breaks():
     assert run("read", "你好，同学。").out.splitlines() == [
-        "你好          #3  同学      #4",
+        "你好          #3  同学       #4",
         "ni2(ni3) hao3     tong2 xue2",
     ]
 
@@ -49,3 +50,10 @@ def test_labels_and_their_times():
 )
 def test_a_fault_is_one_line(arguments, words):
     assert run("read", *arguments.split()).refused(words)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_is_one_line():
+    with Path("/dev/full").open("wb") as full:
+        errors = start("read", "好", stdout=full).communicate()[1].decode()
+    assert errors.startswith("shengyun: cannot write") and errors.count("\n") == 1

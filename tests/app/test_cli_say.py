@@ -112,7 +112,7 @@ def test_it_speaks_while_stdin_is_open_and_ends_quietly_when_the_pipe_closes(job
 
 
 @posix
-@pytest.mark.parametrize(("number", "jobs"), [(signal.SIGINT, 2), (signal.SIGTERM, 1)])
+@pytest.mark.parametrize(("number", "jobs"), [(signal.SIGINT, 1), (signal.SIGTERM, 2)])
 def test_an_interruption_keeps_the_old_file(tmp_path, number, jobs):
     (text := tmp_path / "novel.txt").write_text(NOVEL, "utf-8")
     (out := tmp_path / "a.mp3").write_text("old")
