@@ -3,6 +3,7 @@
 import threading
 import time
 import zlib
+from collections.abc import Iterator
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -11,7 +12,7 @@ from shengyun.frontend.errors import ShengyunError
 from shengyun.frontend.reading.shards import DamagedError, Shards, pack
 from shengyun.frontend.storage import cache_home, replacing
 
-VERSION = 1  #: of the layout that `compiler` writes; raise it when that module's output changes
+VERSION = 4  #: of the layout that `compiler` writes; raise it when that module's output changes
 DATA = Path(__file__).parent / "data"
 _OWN_SOURCES = ("phrases.txt.xz", "words.txt", "tags.txt", "surnames.txt")
 _KEPT_SECONDS = 7 * 86400  #: another install may still use a dictionary that this one does not
@@ -24,6 +25,13 @@ def package_file(package: str, name: str) -> Path:
     if path is None or not path.is_file():
         raise ShengyunError(f"{package}'s {name} is missing; reinstall shengyun to restore it")
     return path
+
+
+def table_lines(name: str) -> Iterator[str]:
+    """The lines of a file in data/, less comments and blank lines."""
+    for line in (DATA / name).read_text("utf-8").splitlines():
+        if line := line.partition("#")[0].strip():
+            yield line
 
 
 def cache_path() -> Path:

@@ -2,7 +2,7 @@
 
 A shard is UTF-8 text. Its first line describes the hanzi:
 
-    readings TAB cost TAB tag TAB four name costs TAB every hanzi that follows it in a word
+    readings TAB cost TAB tag TAB four name costs TAB each hanzi that follows it TAB their places
 
 and each further line, in sorted order, is a word that begins with it:
 
@@ -18,17 +18,25 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, cached_property
 
 from shengyun.frontend import phones
 from shengyun.frontend.errors import ShengyunError
-from shengyun.frontend.reading.cache import DATA, package_file
-from shengyun.frontend.reading.dictionary import BOTH, FIXED, NEVER, PYPINYIN, UNLISTED, WIDER
+from shengyun.frontend.reading.cache import DATA, package_file, table_lines
+from shengyun.frontend.reading.dictionary import (
+    BOTH,
+    FIXED,
+    NEVER,
+    PYPINYIN,
+    START_DIGITS,
+    UNLISTED,
+    WIDER,
+)
 
 Readings = dict[str, list[str]]
 
 _TOKENS = 60_101_967  #: the sum of the counts in jieba's dictionary
-_ADDED_COUNT = 300  #: for a word of words.txt that gives none: enough to beat its characters
+_ADDED_COUNT = 120  #: for a word of words.txt that gives none: enough to beat its characters
 _HANZI = re.compile("[〇\u3400-\u9fff\uf900-\ufaff\U00020000-\U000323af]+")
 _TONE_MARKS = {"\u0304": "1", "\u0301": "2", "\u030c": "3", "\u0300": "4"}
 #: Of 10,000 people, about how many bear a surname of each line of surnames.txt.
@@ -46,13 +54,6 @@ def numbered(marked: str) -> str:
     except ShengyunError:
         return ""
     return pinyin
-
-
-def table_lines(name: str) -> Iterator[str]:
-    """The lines of a file in data/, less comments and blank lines."""
-    for line in (DATA / name).read_text("utf-8").splitlines():
-        if line := line.partition("#")[0].strip():
-            yield line
 
 
 def jieba_words() -> Iterator[tuple[str, int, str]]:
@@ -74,7 +75,13 @@ def pypinyin_characters() -> Readings:
 def compile_dictionary() -> dict[str, bytes]:
     characters, phrases = _readings()
     edits = {word: (count, tag) for word, count, tag, _ in _own_words()}
+    removed = {word for word, (count, _) in edits.items() if count == 0}
     tags = {word: tag for tag, *words in map(str.split, table_lines("tags.txt")) for word in words}
+    places = {
+        word: phrases[word]
+        for word, (_, tag) in edits.items()
+        if tag == "ns" and phrases.get(word, "").startswith(FIXED)
+    }
     names = _NameCounts()
     lines: defaultdict[str, list[bytes]] = defaultdict(list)
     alone: dict[str, str] = {}
@@ -89,7 +96,12 @@ def compile_dictionary() -> dict[str, bytes]:
             alone[word] = cost_and_tag
             return
         reading = phrases.pop(word, UNLISTED + "\t")
-        if count or reading[0] != UNLISTED:
+        if tag in ("ns", "nt") and word[:2] in places and reading[0] != FIXED:
+            rest = reading[2:].split(" ")[2:] or [""] * (len(word) - 2)
+            reading = " ".join([places[word[:2]], *rest])  # 华阴市 is read as 华阴 is
+        if not all(char in characters for char in word):
+            return
+        if count or (reading[0] != UNLISTED and word not in removed):
             lines[word[0]].append(f"{word[1:]}\t{cost_and_tag}\t{reading}".encode())
 
     for word, count, tag in jieba_words():
@@ -104,10 +116,21 @@ def compile_dictionary() -> dict[str, bytes]:
     unseen = f"{_cost(1 / _TOKENS)}\tn"
     for char, readings in characters.items():
         words = sorted(lines.pop(char, ()))
-        followers = "".join(dict.fromkeys(line.decode()[0] for line in words))
-        head = f"{' '.join(readings)}\t{alone.get(char, unseen)}\t{names.costs(char)}\t{followers}"
+        head = (
+            f"{' '.join(readings)}\t{alone.get(char, unseen)}\t{names.costs(char)}\t{_index(words)}"
+        )
         shards[char] = b"\n".join([head.encode(), *words, b""])
     return shards
+
+
+def _index(words: list[bytes]) -> str:
+    """The distinct first hanzi of the lines, a tab, and where each begins and the last ends."""
+    starts: dict[str, int] = {}
+    size = 0
+    for line in words:
+        starts.setdefault(line.decode()[0], size)
+        size += len(line) + 1
+    return "".join([*starts, "\t", *(f"{at:0{START_DIGITS}x}" for at in [*starts.values(), size])])
 
 
 def _cost(probability: float) -> int:
@@ -194,10 +217,12 @@ class _NameCounts:
             self._middle[word[1]] += 1
             self._last[word[2]] += 1
 
+    @cached_property
+    def _totals(self) -> tuple[int, int, int]:
+        return self._middle.total(), self._last.total(), self._foreign.total()
+
     def costs(self, char: str) -> str:
         """As a surname, as the first and the last of a given name, and in a foreign name."""
-        if not hasattr(self, "_totals"):
-            self._totals = self._middle.total(), self._last.total(), self._foreign.total()
         middle, last, foreign = self._middle[char], self._last[char], self._foreign[char]
         shares = (
             self._surnames.get(char, 0),

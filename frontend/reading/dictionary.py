@@ -9,6 +9,7 @@ NEVER = 9999  #: the cost of what cannot happen
 #: Where a word's readings come from: the caller, words.txt, pypinyin and the wider phrase list in
 #: agreement, one of those two, or nowhere (each hanzi then has its commonest reading).
 GIVEN, FIXED, BOTH, PYPINYIN, WIDER, UNLISTED = "gfbpwu"
+START_DIGITS = 5  #: hexadecimal, for each place in `Character.starts`
 UNSPOKEN = "w"  #: the tag of punctuation, and of anything else with no reading
 
 
@@ -33,11 +34,14 @@ class Character(NamedTuple):
     given_last: int = NEVER
     foreign: int = NEVER
     followers: str = ""  #: the second hanzi of the words that it begins
-    shard: bytes = b""
+    starts: str = ""  #: where the words with each of those begin in `lines`
+    lines: bytes = b""
 
 
 #: What `Dictionary.words` gives for the start of a word that is not itself one.
 PREFIX = Entry("", NEVER, "", UNLISTED, ())
+#: What stands beyond each end of a text.
+NOTHING = Entry("。", 0, UNSPOKEN, UNLISTED, ("",))
 
 
 class Dictionary:
@@ -63,16 +67,24 @@ class Dictionary:
         shard = self._cache.get(char)
         if not shard:
             return Character((), Entry(char, 0, UNSPOKEN, UNLISTED, ("",)))
-        spelt, cost, tag, names, followers = shard[: shard.index(b"\n")].decode().split("\t")
+        end = shard.index(b"\n")
+        spelt, cost, tag, names, followers, starts = shard[:end].decode().split("\t")
         readings = tuple(spelt.split())
         alone = Entry(char, int(cost), tag, UNLISTED, readings[:1], (0,) * (len(readings) > 1))
         surname, first, last, foreign = map(int, names.split())
-        return Character(readings, alone, surname, first, last, foreign, followers, shard)
+        return Character(
+            readings, alone, surname, first, last, foreign, followers, starts, shard[end:]
+        )
 
     def _word(self, text: str) -> Entry | None:
-        shard = self.characters[text[0]].shard
+        first = self.characters[text[0]]
+        if (at := first.followers.find(text[1]) * START_DIGITS) < 0:
+            return None
+        shard, middle = first.lines, at + START_DIGITS
+        start = int(first.starts[at:middle], 16)
+        end = int(first.starts[middle : middle + START_DIGITS], 16)
         key = b"\n" + text[1:].encode(errors="replace")
-        start = shard.find(key)  # the lines are sorted, so a word comes before those it begins
+        start = shard.find(key, start, end)  # sorted, so a word comes before those that it begins
         if start < 0:
             return None
         start += len(key)

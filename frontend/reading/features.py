@@ -1,9 +1,8 @@
 """What the polyphone model sees of a hanzi's surroundings."""
 
-from shengyun.frontend.reading.dictionary import NEVER, UNLISTED, Entry
+from shengyun.frontend.reading.dictionary import NEVER, NOTHING, UNLISTED, Entry
 from shengyun.frontend.reading.segment import Cut
 
-_EDGE = Entry("。", 0, "w", UNLISTED, ("",))
 _NEAR_HANZI = 5
 _NEAR_WORDS = 6
 _LONGEST_VOTER = 4
@@ -29,6 +28,17 @@ def votes(cut: Cut, word: Entry, at: int, index: int) -> list[tuple[str, str]]:
     return found
 
 
+def _outline(words: list[Entry]) -> str:
+    """The first two verbs, prepositions or particles among the words, up to any punctuation."""
+    outline = ""
+    for word in words:
+        if word.text in "，。；：":
+            break
+        if word.tag in ("v", "p", "uj", "ul"):
+            outline += word.tag[-1]
+    return outline[:2]
+
+
 def features(cut: Cut, place: int, at: int, index: int, cast: list[tuple[str, str]]) -> list[str]:
     """The facts about `cut.text[at]`, which is hanzi `index` of word `place`.
 
@@ -37,8 +47,8 @@ def features(cut: Cut, place: int, at: int, index: int, cast: list[tuple[str, st
     """
     words, text = cut.words, cut.text
     word = words[place]
-    before = words[place - 1] if place else _EDGE
-    after = words[place + 1] if place + 1 < len(words) else _EDGE
+    before = words[place - 1] if place else NOTHING
+    after = words[place + 1] if place + 1 < len(words) else NOTHING
     left, right = text[max(0, at - 2) : at], text[at + 1 : at + 3]
     found = ["b", "l" + left[-1:], "r" + right[:1], "k" + left, "s" + right]
     found += [f"d{kind[0]}{reading}" for kind, reading in cast]
@@ -52,8 +62,8 @@ def features(cut: Cut, place: int, at: int, index: int, cast: list[tuple[str, st
             f"n{word.text}{after.tag[0]}",
         ]
     else:
-        earlier = words[place - 2] if place > 1 else _EDGE
-        later = words[place + 2] if place + 2 < len(words) else _EDGE
+        earlier = words[place - 2] if place > 1 else NOTHING
+        later = words[place + 2] if place + 2 < len(words) else NOTHING
         found += [
             "B",
             "L" + before.text,
@@ -65,6 +75,8 @@ def features(cut: Cut, place: int, at: int, index: int, cast: list[tuple[str, st
             f"F{after.tag[0]}{later.tag[0]}",
             f"G{before.tag[0]}{len(before.text)}",
             f"H{after.tag[0]}{len(after.text)}",
+            "Y" + _outline(words[place + 1 : place + 1 + _NEAR_WORDS]),
+            "Z" + _outline(words[max(0, place - _NEAR_WORDS) : place][::-1]),
         ]
     near = text[max(0, at - _NEAR_HANZI) : at] + text[at + 1 : at + 1 + _NEAR_HANZI]
     found += ["c" + char for char in near]

@@ -2,7 +2,7 @@
 
 data/polyphones.bin has one zlib-compressed shard a hanzi: its readings on the first line, then
 `feature TAB weights` lines, with a whole number for each reading. The shard of `SHARED` holds the
-weight of each kind of dictionary vote, which all hanzi share.
+weight of each kind of dictionary vote, which all hanzi share, and the doubted words.
 """
 
 import zlib
@@ -42,15 +42,15 @@ class Model:
     def choose(self, cut: Cut, place: int, at: int, index: int) -> str:
         """The reading of `cut.text[at]`, which is hanzi `index` of word `place`."""
         word = cut.words[place]
-        readings, rows = self._weights[cut.text[at]]
+        shared = self._weights[SHARED].rows
         cast = votes(cut, word, at, index)
-        if settled(cast, word.pinyin[index]) and DOUBTED + word.text not in rows:
+        if settled(cast, word.pinyin[index]) and DOUBTED + word.text not in shared:
             return word.pinyin[index]
+        readings, rows = self._weights[cut.text[at]]
         scores = dict.fromkeys(readings, 0)
         if rows:
             found = [rows[fact] for fact in features(cut, place, at, index, cast) if fact in rows]
             scores.update(zip(readings, map(sum, zip(*found))))
-        shared = self._weights[SHARED].rows
         for kind, reading in [(COMMONEST, readings[0]), *cast]:
             if reading in scores and kind in shared:
                 scores[reading] += shared[kind][0]

@@ -2,7 +2,8 @@
 
 from functools import cache
 
-from shengyun.frontend.reading.cache import DATA
+from shengyun.frontend.reading.cache import table_lines
+from shengyun.frontend.reading.dictionary import DICTIONARY, Entry
 
 
 def _words(table: str) -> frozenset[str]:
@@ -11,58 +12,90 @@ def _words(table: str) -> frozenset[str]:
 
 #: Words in which 子 means child, master, seed or particle, and keeps its tone.
 FULL_TONE_ZI = _words("""
-    电子 分子 原子 离子 粒子 质子 中子 量子 光子 介子 核子 因子 孢子 精子 卵子 配子 合子 算子 转子 定子 微子 色子 流子
-    男子 女子 父子 母子 弟子 学子 太子 王子 皇子 天子 公子 世子 君子 才子 孝子 游子 浪子 赤子 骄子 臣子 士子 举子 仙子 童子
-    长子 次子 幼子 养子 义子 继子 独子 生子 爱子 亲子 逆子 犬子 稚子 竖子 嫡子 庶子 嗣子 贵子 之子 其子 有子 无子 得子 产子
-    育子 教子 丧子 求子 送子 寻子 携子 杀子 弃子 多子 虎子 俗子 诸子 夫子 孔子 孟子 老子 墨子 荀子 韩非子 列子 晏子 淮南子
-    一子 二子 三子 四子 五子 六子 七子 八子 九子 两子 双子 甲子 丙子 戊子 庚子 壬子 莲子 瓜子 松子 菜子 葵花子 五味子 枸杞子
-    棋子 黑子 白子 落子 石子 西子 扬子 鱼子 舟子 遗腹子 败家子 私生子 独生子 娘子军
+    电子 分子 原子 离子 粒子 质子 中子 量子 光子 介子 核子 因子 孢子 精子 卵子 配子 合子 算子 转子
+    定子 微子 色子 流子 男子 女子 父子 母子 弟子 学子 太子 王子 皇子 天子 公子 世子 君子 才子 孝子
+    游子 浪子 赤子 骄子 臣子 士子 举子 仙子 童子 长子 次子 幼子 养子 义子 继子 独子 生子 爱子 亲子
+    逆子 犬子 稚子 竖子 嫡子 庶子 嗣子 贵子 之子 其子 有子 无子 得子 产子 育子 教子 丧子 求子 送子
+    寻子 携子 杀子 弃子 多子 虎子 俗子 诸子 夫子 孔子 孟子 老子 墨子 荀子 韩非子 列子 晏子 淮南子
+    一子 二子 三子 四子 五子 六子 七子 八子 九子 两子 双子 甲子 丙子 戊子 庚子 壬子 莲子 瓜子 松子
+    菜子 葵花子 五味子 枸杞子 棋子 黑子 白子 落子 石子 西子 扬子 鱼子 舟子 遗腹子 败家子 私生子
+    独生子 娘子军
 """)
 #: Words in which 儿 means child, and is a syllable.
 SYLLABIC_ER = _words("""
-    女儿 婴儿 幼儿 胎儿 孤儿 少儿 男儿 健儿 患儿 育儿 妻儿 侄儿 孙儿 孩儿 宠儿 乞儿 弃儿 乳儿 病儿 生儿 养儿 我儿 吾儿 爱儿 小儿
-    幸运儿 混血儿 弄潮儿 新生儿 早产儿 低能儿 流浪儿 畸形儿 宁馨儿 连体儿 脑瘫儿 残疾儿 痴呆儿 托儿 的儿 之儿 有儿 无儿 没儿 携儿
-    救儿 寻儿 教儿 一儿 两儿 孪生儿 安琪儿 风儿 马儿 鱼儿 云儿 月儿 虫儿 心儿 船儿 鸟儿 蝶儿 羊儿 牛儿 草儿 雪儿 灵儿 蓉儿 婉儿
+    女儿 婴儿 幼儿 胎儿 孤儿 少儿 男儿 健儿 患儿 育儿 妻儿 侄儿 孙儿 孩儿 宠儿 乞儿 弃儿 乳儿 病儿
+    生儿 养儿 我儿 吾儿 爱儿 小儿 幸运儿 混血儿 弄潮儿 新生儿 早产儿 低能儿 流浪儿 畸形儿 宁馨儿
+    连体儿 脑瘫儿 残疾儿 痴呆儿 托儿 的儿 之儿 有儿 无儿 没儿 携儿 救儿 寻儿 教儿 一儿 两儿 孪生儿
+    安琪儿 风儿 马儿 鱼儿 云儿 月儿 虫儿 心儿 船儿 鸟儿 蝶儿 羊儿 牛儿 草儿 雪儿 灵儿 蓉儿 婉儿
 """)
 #: Words that end like one of those above and yet take the retroflex ending.
 RETROFLEX_ER = _words("""
-    小孩儿 女孩儿 男孩儿 孙女儿 侄女儿 闺女儿 从小儿 打小儿 发小儿 点心儿 手心儿 小鸟儿 小鱼儿 小虫儿 小船儿 小马儿 小草儿 兜风儿
+    小孩儿 女孩儿 男孩儿 孙女儿 侄女儿 闺女儿 从小儿 打小儿 发小儿 点心儿 手心儿 小鸟儿 小鱼儿
+    小虫儿 小船儿 小马儿 小草儿 兜风儿
 """)
 #: Reduplicated nouns; the second syllable is neutral and, if a third tone, causes no sandhi.
-DOUBLED_NOUNS = frozenset("爸妈爹哥姐弟妹爷奶姥叔伯舅姑婶嫂公婆太娃宝星猩蝈蛐饽馍娘痒乖嬷兜")
+DOUBLED_NOUNS = frozenset(
+    "爸妈爹哥姐弟妹爷奶姥叔伯舅姑婶嫂公婆太娃宝星猩蝈蛐饽馍娘痒嬷兜妞崽屁狗囡"
+)
 #: Verbs that double to mean "a little": 看看, 看一看.
 DOUBLED_VERBS = frozenset(
-    "看想说试走听问找等坐聊谈瞧瞅尝摸闻猜算数查读写学练玩逛转跑歇躺睡笑拍敲洗擦扫搓揉动帮劝管讲评教比"
-    "谢挠嚷晃摇翻改修理念唱跳晒吹喝吃用换挑选量称碰亲抱哄救求催考搜"
+    "看想说试走听问找等坐聊谈瞧瞅尝摸闻猜算数查读写学练玩逛转跑歇躺睡笑拍敲洗擦扫搓揉动帮劝管讲评"
+    "教比涮谢挠嚷晃摇翻改修理念唱跳晒吹喝吃用换挑选量称碰亲抱哄救求催考搜"
 )
 #: Words whose neutral syllable still raises the third tone before it.
 STILL_THIRD = _words("哪里 打点 打手 把手 找补 晌午 想法 小姐 老鼠 扫把")
 #: Complements that make a neutral 不 after a verb: 对不起, 来不及, 差不多.
 POTENTIAL_COMPLEMENTS = frozenset("起及住得了着到见出来去开动下上过清完懂通掉多定透惯成")
+#: Hanzi that often take the ending, so that a 儿 after them is one even in an unlisted word.
+_TAKES_ER = frozenset(
+    "点会这那哪事玩孩头块天门边面口味劲个活花样字话份空法脸眼尖气角伴把底弯影圈地板棍信堆果片帽珠"
+    "曲馅阵枣谱词歌盖瓶罐盆碗勺兜袋包本球棒杆根条丝末沫渣皮核仁芽苗叶瓣卷饼串段截层格道缝洞坑窝院"
+    "屋摊店馆园房台座位号名价钱票数对双半下招调声音响嗓嘴牙腕腿肚妞娃哥姐们妇伙人官主猴猫狗兔蛋鸡"
+    "虾豆瓜桃杏汤水汁油火烟灯亮色形纹印线绳扣领袖褂裙辫今明昨前后早晚午时年岁同弄趟遍回步路手指掌"
+    "拳心神趣乐闷盹嗝错茬碴刺钩环轮套罩垫件摞撮"
+)
+_ER_FIRST = tuple("儿童 儿子 儿女 儿科 儿歌 儿戏 儿孙 儿媳 儿时 儿郎".split())
+#: Words that only seem to hold a neutral-tone word.
+_FULL_TONE_WORDS = _words("""
+    大学生 中学生 小学生 留学生 医学生 地方性 地方志 地方戏 地方官 东西方 东西部 东西向 大丈夫
+    太阳能 太阳系 太阳穴 等等
+""")
 _NAMES = ("nr", "nrt", "nrfg", "ns")
 
 
 @cache
 def _listed() -> frozenset[str]:
-    lines = (DATA / "neutral.txt").read_text("utf-8").splitlines()
-    return frozenset(word for line in lines for word in line.partition("#")[0].split())
+    return _words(" ".join(table_lines("neutral.txt")))
 
 
-def is_neutral(piece: str, index: int) -> bool:
-    """Whether hanzi `index` (not the first) of a word of up to three is neutral by its nature."""
-    char, pair = piece[index], piece[index - 1 : index + 1]
-    if char == "子":
-        return pair not in FULL_TONE_ZI and piece not in FULL_TONE_ZI
-    if char == pair[0]:
-        return char in DOUBLED_NOUNS or (len(piece) == 2 and char in DOUBLED_VERBS)
-    return char == "们" or pair in _listed()
+def neutral_hanzi(piece: str, right_branching: bool) -> tuple[int, ...]:
+    """Which hanzi of a word of up to three are neutral by the word's nature."""
+    if piece in _FULL_TONE_WORDS:
+        return ()
+    found = []
+    for index in range(1, len(piece)):
+        char, pair = piece[index], piece[index - 1 : index + 1]
+        if char == "子":
+            neutral = pair not in FULL_TONE_ZI and piece not in FULL_TONE_ZI
+        elif char == pair[0]:
+            neutral = char in DOUBLED_NOUNS or (len(piece) == 2 and char in DOUBLED_VERBS)
+        else:
+            neutral = char == "们" or (pair in _listed() and (index == 1 or right_branching))
+        if neutral and not (right_branching and index == 1):  # 无/子女, 老/爷爷
+            found.append(index)
+    return tuple(found)
 
 
-def is_retroflex(before: str, tag: str) -> bool:
-    """Whether a 儿 that ends a word of this tag joins the text `before` it."""
-    endings = [before[-size:] + "儿" for size in (1, 2)]
-    if endings[1] in RETROFLEX_ER:
-        return True
-    if endings[0] in SYLLABIC_ER or endings[1] in SYLLABIC_ER:
+def is_retroflex(text: str, at: int, word: Entry, index: int) -> bool:
+    """Whether the 儿 at `text[at]`, hanzi `index` of `word`, joins the syllable before it."""
+    if word.text.startswith(_ER_FIRST, index) or (index == 0 and len(word.text) > 1):
         return False
-    return tag not in _NAMES
+    pair, triple = text[at - 1 : at + 1], text[max(at - 2, 0) : at + 1]
+    if triple in RETROFLEX_ER:
+        return True
+    if pair in SYLLABIC_ER or triple in SYLLABIC_ER:
+        return False
+    if word.tag not in _NAMES:
+        return index > 0 or pair[0] in _TAKES_ER
+    stem = DICTIONARY.words[triple[:2]] if index > 1 else word
+    return pair[0] in _TAKES_ER and bool(stem and stem.text)

@@ -5,6 +5,7 @@ group's length. The numbers are set by judgement, on a scale where 10 outweighs 
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from shengyun.frontend.reading.memo import Memo
 from shengyun.frontend.sentence import CLAUSE_BREAK, NO_BREAK, PHRASE_BREAK, WORD_BREAK
@@ -49,7 +50,8 @@ _WORD_BONDS: Table = (
     (_ONE, "*", -1.5),
     ("*", "*", -3),
 )
-_SAME_WORD = 2  #: added between the pieces of one word
+_FORCED = -50
+_JOINED = {True: 2, None: 0, False: _FORCED}  #: added to a bond; see `phrase`
 #: By syllables, where a neutral particle counts for none.
 _WORD_COSTS = (0, 1, 0, 0.2, 4, 9)
 
@@ -57,7 +59,7 @@ _WORD_COSTS = (0, 1, 0, 0.2, 4, 9)
 _PHRASE_BONDS: Table = (
     ("*", "WAY PLACE PARTICLE UNIT", 4),
     ("particle PARTICLE", "*", -4),
-    ("NUM num", "NUM num", 3),
+    ("NUM num", "NUM num unit", 4),
     ("de", "*", 1),
     ("not very prefix this", "*", 3),
     ("CONJ", "*", -1.5),
@@ -68,24 +70,28 @@ _PHRASE_BONDS: Table = (
     ("*", "adv ADV prep PREP at be modal not very", -2.5),
     ("TIME", "*", -1),
     ("NOUN noun suffix PRON", "VERB verb PRON pron NUM this", -1.2),
-    ("NOUN noun ADJ NUM unit", "NOUN noun", 1),
+    ("NOUN noun ADJ NUM unit UNIT", "NOUN noun", 1),
     ("verb", "*", 1.5),
     ("*", "*", 0),
 )
+_SAME_PHRASE = 4  #: added between the pieces of one word
 _PHRASE_COSTS = (0, 4, 1.2, 0.6, 0, 0, 0.2, 0.7, 1.5, 2.6, 4, 6, 9)
-_LONGEST_BREATH = 18  #: syllables; a longer clause is divided
-_BREATH_COSTS = (0, *(((size - 12) / 3.5) ** 2 for size in range(1, _LONGEST_BREATH + 1)))
+_SHORTEST_DIVIDED = 6  #: syllables in a clause of two phrases
+_LONGEST_BREATH = 18  #: syllables; a longer clause is divided into intonation phrases
+#: A pause costs more than any bond repays, so there are few, at the weakest bonds, about 14 apart.
+_BREATH_COSTS = (0, 12, 11, 10, 9, 7, 5, 4, 3.6, 3.4, 3.2, 3.1, 3, 3, 3, 3, 3.1, 3.2, 3.3)
 
 
 def _lookup(table: Table) -> Memo[tuple[str, str], float]:
-    def bond(roles: tuple[str, str]) -> float:
-        return next(
-            value
-            for *sides, value in table
-            if all(side == "*" or role in str(side).split() for side, role in zip(sides, roles))
-        )
+    rows = [(set(left.split()), set(right.split()), bond) for left, right, bond in table]
 
-    return Memo(bond, 4_000)
+    def first_fit(roles: tuple[str, str]) -> float:
+        for left, right, bond in rows:
+            if (roles[0] in left or "*" in left) and (roles[1] in right or "*" in right):
+                return bond
+        return 0
+
+    return Memo(first_fit, 4_000)
 
 
 _word_bond = _lookup(_WORD_BONDS)
@@ -100,11 +106,10 @@ def group(sizes: Sequence[int], bonds: Sequence[float], costs: Sequence[float]) 
     longest = len(costs) - 1
     totals, starts = [0.0], [0]
     for last, size in enumerate(sizes):
-        least, best = totals[last] + costs[min(size, longest)], last
-        for first in range(last - 1, max(last - longest, 0) - 1, -1):
-            size += sizes[first]
-            if size > longest:
-                break
+        least = totals[last] + costs[size if size < longest else longest]
+        first = best = last
+        while first and (size := size + sizes[first - 1]) <= longest:
+            first -= 1
             if (total := totals[first] + costs[size]) <= least:
                 least, best = total, first
         totals.append(least + bonds[last])
@@ -115,31 +120,32 @@ def group(sizes: Sequence[int], bonds: Sequence[float], costs: Sequence[float]) 
     return ends[::-1]
 
 
-def phrase(roles: list[str], sizes: list[int], inside: list[bool]) -> tuple[list[int], list[float]]:
+def phrase(
+    roles: list[str], sizes: list[int], joined: list[bool | None]
+) -> tuple[list[int], list[float]]:
     """The break after each piece of a clause (none after the last), and its bond to the next.
 
-    `sizes` are in syllables, and `inside[i]` says that piece i + 1 belongs to the same word.
+    `sizes` are in syllables. `joined[i]` is True if piece i + 1 belongs to the same word, and False
+    if a quotation mark or the like stands between them.
     """
-    pairs = list(zip(roles, roles[1:]))
-    bonds = [_word_bond[pair] + _SAME_WORD * same for pair, same in zip(pairs, inside)] + [0]
-    weights = [0 if role in ("de", "particle") else size for role, size in zip(roles, sizes)]
+    pairs = list(pairwise(roles))
+    bonds = [_word_bond[pair] + _JOINED[join] for pair, join in zip(pairs, joined)] + [0]
+    weights = sizes.copy()
+    for at, (before, role) in enumerate(pairs, 1):
+        if role in ("de", "particle") and role != before:
+            weights[at] = 0
     levels = [NO_BREAK] * len(roles)
     ends = group(weights, bonds, _WORD_COSTS)
     for end in ends[:-1]:
         levels[end - 1] = WORD_BREAK
     syllables = sum(sizes)
-    for level, shortest, costs in _LEVELS:
-        if syllables < shortest:
-            break
+    if syllables >= _SHORTEST_DIVIDED:
         lengths = [sum(sizes[start:end]) for start, end in zip([0, *ends], ends)]
-        ties = [
-            _phrase_bond[pairs[end - 1]] + _SAME_WORD * 2 * inside[end - 1] for end in ends[:-1]
-        ]
-        ends = [ends[end - 1] for end in group(lengths, [*ties, 0], costs)]
-        for end in ends[:-1]:
-            levels[end - 1] = level
+        ties = [_phrase_bond[pairs[i - 1]] + _SAME_PHRASE * bool(joined[i - 1]) for i in ends[:-1]]
+        ties.append(0)
+        breaths = group(lengths, ties, _BREATH_COSTS)[:-1] if syllables > _LONGEST_BREATH else []
+        for end in breaths:
+            ties[end - 1] = _FORCED
+        for end in group(lengths, ties, _PHRASE_COSTS)[:-1]:
+            levels[ends[end - 1] - 1] = CLAUSE_BREAK if end in breaths else PHRASE_BREAK
     return levels, bonds
-
-
-#: Each higher level, the shortest clause that may have such a break, and its costs.
-_LEVELS = ((PHRASE_BREAK, 6, _PHRASE_COSTS), (CLAUSE_BREAK, _LONGEST_BREATH + 1, _BREATH_COSTS))

@@ -1,10 +1,11 @@
 """The inner structure of a word: the pieces, of up to three hanzi, that prosody groups."""
 
+import re
+from itertools import pairwise
 from typing import NamedTuple
 
-from shengyun.frontend.reading.dictionary import DICTIONARY, NEVER, Entry
-from shengyun.frontend.reading.memo import Memo
-from shengyun.frontend.reading.neutral import is_neutral
+from shengyun.frontend.reading.dictionary import DICTIONARY, NEVER
+from shengyun.frontend.reading.neutral import neutral_hanzi
 from shengyun.frontend.reading.roles import role_of
 
 _UNLISTED_PAIR = 215  #: the cost of two hanzi as a foot: a little under that of two lone hanzi
@@ -13,6 +14,7 @@ _PREFIXES = frozenset(
     "小老大好很总副女男母冷纸水有无不没超非反半全每某本党省厂海土铁软短假美买洗打"
 )
 _DIGITS = frozenset("零〇幺一二三四五六七八九")
+_DECIMAL = re.compile("(.+)点([零〇幺一二三四五六七八九]+)")
 _PLACES = frozenset("十百千万亿")
 _COMPOUND_SURNAMES = frozenset(
     "欧阳 司马 上官 诸葛 东方 皇甫 尉迟 公孙 慕容 令狐 夏侯 长孙 宇文 司徒 端木".split()
@@ -26,32 +28,33 @@ class Piece(NamedTuple):
     neutral: tuple[int, ...]  #: the hanzi that have no tone
 
 
-def pieces(word: Entry) -> tuple[Piece, ...]:
-    return _PIECES[word.text, word.tag]
-
-
-def _pieces(key: tuple[str, str]) -> tuple[Piece, ...]:
-    text, tag = key
+def pieces(text: str, tag: str) -> tuple[Piece, ...]:
     if len(text) <= 3:
         return (_piece(text, tag),)
-    if tag in ("eng", "nrt"):
+    if tag == "m" and (decimal := _DECIMAL.fullmatch(text)):
+        *head, last = [piece.text for piece in pieces(decimal[1], tag)]
+        point, digits = last + "点", decimal[2]
+        parts = [*head, point + digits] if len(digits) == 1 else [*head, point, *_feet(digits)]
+    elif tag == "m" and text[1:3] == "分之":
+        parts = [text[:3], *(piece.text for piece in pieces(text[3:], tag))]
+    elif tag in ("eng", "nrt"):
         parts = [text] if len(text) == 4 else _feet(text)
     elif _DIGITS.issuperset(text):
         parts = _feet(text)
     elif tag == "m" and (_DIGITS | _PLACES | {"两"}).issuperset(text):
         parts = _places(text)
     else:
-        return tuple(_piece(part, _tag(part, tag)) for part in _inner_words(text))
+        found = [_piece(part, _tag(part, tag)) for part in _inner_words(text)]
+        # Doubling within an idiom is not the casual kind: 念念不忘, 磕磕碰碰.
+        return tuple(p._replace(neutral=()) if p.text == p.text[0] * 2 else p for p in found)
     return tuple(_piece(part, tag) for part in parts)
 
 
 def _piece(text: str, tag: str) -> Piece:
     foreign = tag in ("eng", "nrt")
     right = len(text) == 3 and not foreign and _branches_right(text, tag)
-    neutral = [at for at in range(1, len(text)) if not foreign and is_neutral(text, at)]
-    if right and text[1] == "子":
-        neutral = [at for at in neutral if at != 1]  # 女/子弟, 无/子女
-    return Piece(text, role_of(text, tag), right, tuple(neutral))
+    neutral = () if foreign else neutral_hanzi(text, right)
+    return Piece(text, role_of(text, tag), right, neutral)
 
 
 def _cost(text: str) -> int:
@@ -70,6 +73,8 @@ def _branches_right(text: str, tag: str) -> bool:
     left, right = _cost(text[:2]), _cost(text[1:])
     if tag.startswith("nr") and DICTIONARY.characters[text[0]].surname < NEVER and left > 140:
         return text[:2] not in _COMPOUND_SURNAMES
+    if text[1] == text[2] != text[0]:
+        return True
     if right == NEVER or left == NEVER:
         return right < left
     return right < left + (10 if text[0] in _PREFIXES else -25)
@@ -84,8 +89,8 @@ def _feet(text: str) -> list[str]:
 def _places(text: str) -> list[str]:
     """A numeral, cut after 百, 千, 万 and 亿: 三千 五百 二十一."""
     parts = [text[0]]
-    for before, char in zip(text, text[1:]):
-        if (before in "百千万亿" and char not in "万亿") or len(parts[-1]) == 3:
+    for before, char in pairwise(text):
+        if char not in "万亿" and (before in "百千万亿" or len(parts[-1]) >= 3):
             parts.append("")
         parts[-1] += char
     return parts
@@ -106,6 +111,3 @@ def _inner_words(text: str) -> list[str]:
         parts.append(text[end - best[end][1] : end])
         end -= best[end][1]
     return parts[::-1]
-
-
-_PIECES = Memo(_pieces, 20_000)

@@ -1,17 +1,33 @@
-"""The dictionary reading of each hanzi in context: by rule, else by the model."""
+"""The dictionary reading of each hanzi in context: as a surname, by rule or by the model."""
 
+from shengyun.frontend.reading.dictionary import UNLISTED
 from shengyun.frontend.reading.model import Model
+from shengyun.frontend.reading.rules import RULES, ruled_reading, tag_view
 from shengyun.frontend.reading.segment import Cut
+from shengyun.frontend.reading.surnames import SURNAME_READINGS, surname_reading
 
 _MODEL = Model()
 
 
 def citations(cut: Cut, model: Model = _MODEL) -> list[str]:
     """One reading for each character of the text; "" where there is none."""
+    text, words = cut.text, cut.words
+    tags = ""
     readings: list[str] = []
-    for place, word in enumerate(cut.words):
-        start = len(readings)
+    for place, word in enumerate(words):
         readings += word.pinyin
+        if not word.polyphones:
+            continue
+        start = len(readings) - len(word.text)
+        if word.text == "的" and "打" not in text[max(start - 2, 0) : start]:
+            continue  # a twentieth of all text, so spare it the rules
         for index in word.polyphones:
-            readings[start + index] = model.choose(cut, place, start + index, index)
+            at, reading = start + index, ""
+            if index == 0 and text[at] in SURNAME_READINGS:
+                after = words[min(place + 1, len(words) - 1)]
+                reading = surname_reading(text, at, word, after)
+            if not reading and word.source == UNLISTED and text[at] in RULES:
+                tags = tags or tag_view(words)
+                reading = ruled_reading(text, tags, at, index, len(word.text))
+            readings[at] = reading or model.choose(cut, place, at, index)
     return readings

@@ -1,15 +1,19 @@
 """One script to one sentence."""
 
+import re
 import unicodedata
 from bisect import bisect_right
+from itertools import compress, pairwise
 
-from shengyun.frontend.reading import sandhi
-from shengyun.frontend.reading.dictionary import GIVEN, UNSPOKEN, Entry
+from shengyun.frontend.reading import spoken
+from shengyun.frontend.reading.dictionary import GIVEN, NOTHING, UNSPOKEN, Entry
 from shengyun.frontend.reading.neutral import DOUBLED_VERBS, STILL_THIRD, is_retroflex
 from shengyun.frontend.reading.phrasing import phrase
-from shengyun.frontend.reading.pieces import pieces
 from shengyun.frontend.reading.polyphones import citations
+from shengyun.frontend.reading.roles import BEFORE_NOUNS, STRESSED_ROLES, UNITS
+from shengyun.frontend.reading.sandhi import raised_thirds
 from shengyun.frontend.reading.segment import segment
+from shengyun.frontend.reading.shapes import LOOSENESS_STEP, SHAPES
 from shengyun.frontend.script import Script
 from shengyun.frontend.sentence import (
     CLAUSE_BREAK,
@@ -25,9 +29,8 @@ from shengyun.frontend.sentence import (
 
 _CLAUSE_MARKS = frozenset("，、；：。！？…—～（）,;:.!?()")
 _CLOSING_QUOTES = frozenset("”’》」』〉】")
-#: How loose a junction is, for third-tone sandhi. Between pieces it is minus their bond.
-_INNERMOST, _IN_PIECE, _BETWEEN_WORDS = -200.0, -100.0, 100.0
-_PARTICLE_ROLES = {"地": "de5", "得": "de5", "着": "zhe5", "了": "le5"}
+#: Syllables that cannot be spelt with the retroflex ending.
+_NEVER_RETROFLEX = re.compile(r"(?:.*r|h?m|n|h?ng|e|)\d?")
 
 
 def read_script(script: Script) -> Sentence:
@@ -36,155 +39,144 @@ def read_script(script: Script) -> Sentence:
 
 
 class _Reader:
-    """The sentence as it grows, and the pieces of the clause that is not yet phrased."""
+    """Lists by character of the script, and the pieces of the stretch that is not yet phrased."""
 
     def __init__(self, script: Script) -> None:
         self.script = script
         self.cut = segment(script)
-        self.readings = citations(self.cut)
-        self.syllables: list[Syllable] = []
+        self.citations = citations(self.cut)
+        self.pinyin = self.citations.copy()  #: "" for a character that is no syllable
+        self.levels = [NO_BREAK] * len(script.text)  #: of the break after each character
+        self.looseness: list[float] = []  #: of the junction after each character
+        self.given: set[int] = set()  #: characters that are said exactly as the caller asked
         self.words: list[Word] = []
         self.unread = list(script.unread)
-        self.places: list[int] = []  #: where each syllable is in the script
-        self.looseness: list[float] = []  #: of the junction after each syllable
-        self.given: set[int] = set()  #: syllables that are said exactly as the caller asked
         self.roles: list[str] = []
         self.sizes: list[int] = []
-        self.inside: list[bool] = []
+        self.joined: list[bool | None] = []  #: see `phrase`
+        self.lasts: list[int] = []  #: the last character of each piece
 
     def read(self) -> Sentence:
-        script, syllables = self.script, self.syllables
+        script = self.script
         asked = dict.fromkeys(script.pauses, PHRASE_BREAK) | script.breaks
-        at = 0
+        at, previous = 0, NOTHING
         for word in self.cut.words:
             if word.tag == UNSPOKEN:
                 self._pass_over(word.text, at)
             else:
-                self._add_word(word, at)
-            at += len(word.text)
-            if asked and asked.get(at - 1):
-                self._end_clause(asked[at - 1])
-        self._end_clause(CLAUSE_BREAK)
-        for place, level in script.breaks.items():
-            if (index := self._syllable_at(place)) >= 0:
-                inner = level == NO_BREAK or not syllables[index].break_after
-                syllables[index].break_after = (
-                    level if inner else max(level, syllables[index].break_after)
-                )
-        if syllables:
-            syllables[-1].break_after = SENTENCE_BREAK if script.finished else CLAUSE_BREAK
-        self._raise_thirds()
-
-        sentence = Sentence(script.text, syllables, self.words, script.kind, script.ends_paragraph)
-        sentence.unread = sorted(self.unread, key=lambda unread: unread.offset)
-        for place, seconds in script.pauses.items():
-            index = self._syllable_at(place)
-            sentence.pauses[index] = sentence.pauses.get(index, 0.0) + seconds
-        if script.prosody:
-            marked = script.prosody
-            sentence.prosody = {i: marked[at] for i, at in enumerate(self.places) if at in marked}
-        return sentence
-
-    def _syllable_at(self, place: int) -> int:
-        """The last syllable at or before a character of the script; -1 if there is none."""
-        return bisect_right(self.places, place) - 1
+                self._add_word(word, at, previous)
+            at, previous = at + len(word.text), word
+            if at - 1 in asked:
+                self._break(at - 1, asked[at - 1])
+        self._break(at - 1, NO_BREAK, last=True)
+        for at, level in asked.items():
+            if 0 <= at < len(self.levels):
+                self.levels[at] = level and max(level, self.levels[at])
+        return self._sentence()
 
     def _pass_over(self, char: str, at: int) -> None:
+        self.looseness.append(0)
         if char in _CLAUSE_MARKS:
-            self._end_clause(CLAUSE_BREAK)
+            self._break(at, CLAUSE_BREAK)
         elif char not in _CLOSING_QUOTES:
-            self._end_clause(WORD_BREAK)
+            self._break(at, WORD_BREAK)
             if unicodedata.category(char)[0] not in "PZ" and not char.isspace():
                 self.unread.append(Unread(char, self.script.offsets[at]))
 
-    def _add_word(self, word: Entry, start: int) -> None:
-        syllables, readings, offsets = self.syllables, self.readings, self.script.offsets
-        first, at = len(syllables), start
-        given = word.source == GIVEN
-        for text, role, right_branching, neutral in pieces(word):
-            before = len(syllables)
-            for index, char in enumerate(text):
-                citation = pinyin = readings[at]
-                if given:
-                    if word.tag != "eng":
-                        self.given.add(len(syllables))
-                elif char in "一不儿个过":
-                    pinyin = self._special(char, at, word, at - start)
-                elif index in neutral:
-                    pinyin = citation[:-1] + "5"
-                if pinyin:
-                    syllables.append(Syllable(char, offsets[at], citation, pinyin))
-                    self.places.append(at)
-                    self.looseness.append(_INNERMOST if index == right_branching else _IN_PIECE)
-                at += 1
-            if len(syllables) > before:
-                if text in _PARTICLE_ROLES and citation != _PARTICLE_ROLES[text]:
-                    role = "noun" if text == "地" else "modal"
-                self.roles.append(role)
-                self.sizes.append(len(syllables) - before)
-                self.inside.append(at < start + len(word.text))
-        if len(syllables) > first:
-            self.words.append(Word(word.text, word.tag, len(syllables) - first))
+    def _add_word(self, word: Entry, start: int, previous: Entry) -> None:
+        text, roles = word.text, self.roles
+        shape = SHAPES[text, word.tag]
+        if text in STRESSED_ROLES and self.citations[start][-1:] != "5":
+            roles.append(STRESSED_ROLES[text])
+        elif text in UNITS and roles and roles[-1] in ("num", "NUM"):
+            roles.append("unit")
+        elif shape.roles == ("place",) and (not roles or roles[-1] in BEFORE_NOUNS):
+            roles.append("prefix")  # 上 in 在上学期, rather than in 桌子上
+        else:
+            roles += shape.roles
+        self.sizes += shape.sizes
+        self.joined += shape.joined
+        self.looseness += shape.looseness
+        for last in shape.lasts:
+            self.lasts.append(start + last)
+        if word.source == GIVEN:
+            if word.tag != "eng":
+                self.given.update(range(start, start + len(text)))
+        else:
+            for index in shape.neutral:
+                self.pinyin[start + index] = self.citations[start + index][:-1] + "5"
+            for index in shape.ruled:
+                self._apply_rule(start + index, word, index, previous)
+            if "儿" not in text:
+                self.words.append(shape.word)
+                return
+        if size := sum(map(bool, self.pinyin[start : start + len(text)])):
+            self.words.append(Word(text, word.tag, size))
         elif self.words:
-            self.words[-1] = self.words[-1]._replace(text=self.words[-1].text + word.text)
+            self.words[-1] = self.words[-1]._replace(text=self.words[-1].text + text)
 
-    def _special(self, char: str, at: int, word: Entry, index: int) -> str:
-        """The spoken form of a hanzi that has rules of its own; "" for a 儿 that was joined."""
-        text, citation = self.script.text, self.readings[at]
-        following = "".join(self.readings[at + 1 : at + 2])
-        if char == "一":
-            digits = any(s.kind == "digits" and s.start <= at < s.end for s in self.script.spans)
-            return citation if digits else "yi" + sandhi.yi(text, at, word, index, following)
-        if char == "不":
-            return "bu" + sandhi.bu(text, at, word, index, following)
-        follows = bool(self.places) and self.places[-1] == at - 1
-        if char == "个":
-            return (
-                "ge5"
-                if follows and (index == len(word.text) - 1 or text[at - 1] in "一这那两几")
-                else citation
-            )
-        if char == "过":
-            return citation
-        last = self.syllables[-1] if follows else None
-        if last is None or len(self.syllables) - 1 in self.given or last.pinyin[-2] == "r":
-            return citation
-        if word.text[index:].startswith(
-            ("儿童", "儿子", "儿女", "儿科", "儿歌", "儿戏", "儿孙", "儿媳", "儿时")
-        ):
-            return citation
-        if (index == 0 and len(word.text) > 1) or not is_retroflex(
-            text[max(at - 2, 0) : at], word.tag
-        ):
-            return citation
-        last.citation = f"{last.citation[:-1]}r{last.citation[-1]}"
-        last.pinyin = f"{last.pinyin[:-1]}r{last.pinyin[-1]}"
-        return ""
+    def _apply_rule(self, at: int, word: Entry, index: int, previous: Entry) -> None:
+        text, spans = self.script.text, self.script.spans
+        char = text[at]
+        if char == "儿":
+            joinable = at and at - 1 not in self.given
+            joinable = joinable and not _NEVER_RETROFLEX.fullmatch(self.pinyin[at - 1])
+            if joinable and is_retroflex(text, at, word, index):
+                for readings in self.citations, self.pinyin:
+                    readings[at - 1] = f"{readings[at - 1][:-1]}r{readings[at - 1][-1]}"
+                self.pinyin[at] = ""
+        elif char != "一" or not any(s.kind == "digits" and s.start <= at < s.end for s in spans):
+            following = "".join(self.citations[at + 1 : at + 2])
+            site = spoken.Site(text, at, word, index, previous, following)
+            self.pinyin[at] = spoken.RULES[char](site) or self.pinyin[at]
 
-    def _end_clause(self, level: int) -> None:
-        """Phrase the pieces gathered so far, and put a break of at least `level` after them."""
-        syllables = self.syllables
+    def _break(self, at: int, level: int, last: bool = False) -> None:
+        """Put at least this break after a character. The end of a phrase settles its pieces."""
+        if level < PHRASE_BREAK and not last:
+            if self.joined and level:
+                self.joined[-1] = False
+            return
         if self.roles:
-            at = len(syllables) - sum(self.sizes) - 1
-            for size, inner, bond in zip(self.sizes, *phrase(self.roles, self.sizes, self.inside)):
-                at += size
-                syllables[at].break_after = inner
-                self.looseness[at] = _BETWEEN_WORDS - bond if inner else -bond
-            self.looseness[-1] = _BETWEEN_WORDS
-            self.roles, self.sizes, self.inside = [], [], []
-        if syllables:
-            syllables[-1].break_after = max(syllables[-1].break_after, level)
+            levels, bonds = phrase(self.roles, self.sizes, self.joined)
+            levels[-1] = level
+            for end, inner, bond in zip(self.lasts, levels, bonds):
+                self.levels[end] = inner
+                self.looseness[end] = LOOSENESS_STEP * inner - bond
+            self.roles, self.sizes, self.joined, self.lasts = [], [], [], []
+        elif at >= 0:
+            self.levels[at] = max(self.levels[at], level)
 
-    def _raise_thirds(self) -> None:
-        syllables = self.syllables
+    def _sentence(self) -> Sentence:
+        script, pinyin, levels = self.script, self.pinyin, self.levels
+        places = list(compress(range(len(pinyin)), pinyin))
+        every = map(Syllable, script.text, script.offsets, self.citations, pinyin, levels)
+        syllables = list(compress(every, pinyin))
+        sentence = Sentence(script.text, syllables, self.words, script.kind, script.ends_paragraph)
+        sentence.unread = sorted(self.unread, key=lambda unread: unread.offset)
+        for at, seconds in script.pauses.items():
+            index = bisect_right(places, at) - 1
+            sentence.pauses[index] = sentence.pauses.get(index, 0.0) + seconds
+        if marked := script.prosody:
+            sentence.prosody = {i: marked[at] for i, at in enumerate(places) if at in marked}
+
         junctions = []
-        for at, (this, following) in enumerate(zip(syllables, syllables[1:])):
-            if this.pinyin[-1] != "3" or following.citation[-1] != "3":
-                continue
-            if this.break_after >= PHRASE_BREAK or at in self.given:
-                continue
-            doubled = this.char == following.char and this.char in DOUBLED_VERBS
-            if following.pinyin[-1] == "3" or doubled or this.char + following.char in STILL_THIRD:
-                junctions.append((self.looseness[at], at))
-        for at in sandhi.raised_thirds(junctions):
-            syllables[at].pinyin = syllables[at].pinyin[:-1] + "2"
+        for index, (at, following) in enumerate(pairwise(places)):
+            if following > at + 1:
+                syllables[index].break_after = max(levels[at:following])
+            if pinyin[at][-1] == "3" and self._raises(at, following):
+                stops = syllables[index].break_after >= CLAUSE_BREAK or sentence.pauses.get(index)
+                if not stops:
+                    junctions.append((max(self.looseness[at:following]), index))
+        for index in raised_thirds(junctions):
+            syllables[index].pinyin = syllables[index].pinyin[:-1] + "2"
+        if syllables:
+            syllables[-1].break_after = SENTENCE_BREAK if script.finished else CLAUSE_BREAK
+        return sentence
+
+    def _raises(self, at: int, following: int) -> bool:
+        """Whether the syllable at `following` can raise the third tone at `at`."""
+        if self.citations[following][-1] != "3" or at in self.given:
+            return False
+        pair = self.script.text[at] + self.script.text[following]
+        doubled = pair[0] == pair[1] and pair[0] in DOUBLED_VERBS
+        return self.pinyin[following][-1] == "3" or doubled or pair in STILL_THIRD

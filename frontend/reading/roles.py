@@ -23,9 +23,18 @@ _BY_WORD = {
     "at": "在 到 给 于 为 成 向 往 至 自",
     "result": "出 住 完 掉 开 起 来 去 入 进 回 走 倒 光 透 满 死",
     "prep": "把 被 让 将 使 叫 令 用 据",
-    "conj": "和 与 及 或 而 但 并 且 则 若",
+    "conj": "和 与 及 或 而 但 并 且 则 若 一边 一方面",
+    "adv": "怎么 这么 那么 如何",
     "way": "起来 出来 下来 上来 过来 回来 进来 下去 出去 上去 过去 回去 进去 一下 一点 一些",
 }
+#: Hanzi that are classifiers or units after a numeral, whatever else they may be.
+UNITS = frozenset(
+    "分点把本只道张头口场次回下声名位家门间所部台面片节章层排行列队组对包笔手身周天度里米成种号"
+)
+#: The role of a hanzi that is a particle only when it is neutral.
+STRESSED_ROLES = {"地": "noun", "得": "modal", "着": "verb", "了": "result"}
+#: Roles after which a noun phrase begins.
+BEFORE_NOUNS = frozenset("at prep PREP de be conj CONJ".split())
 _ROLES = {word: role for role, words in _BY_WORD.items() for word in words.split()}
 
 

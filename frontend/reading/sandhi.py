@@ -2,70 +2,80 @@
 
 import re
 
-from shengyun.frontend.reading.dictionary import Entry
-from shengyun.frontend.reading.neutral import DOUBLED_VERBS, POTENTIAL_COMPLEMENTS
+from shengyun.frontend.reading.dictionary import DICTIONARY, Entry
+from shengyun.frontend.reading.neutral import DOUBLED_VERBS
 
-_DIGIT = "零〇幺一二三四五六七八九"
+_DIGITS = "零〇幺一二三四五六七八九"
 #: Matches at a 一 that names the number or a rank, whatever the words around it.
 _ORDINAL = re.compile(
-    rf"""(?<=第)一 | 一(?=[零〇幺一二三四五六七八九十])(?!(?<![{_DIGIT}]一).[条本元块粒颗只张头份幅]?$)
-    | 一点[{_DIGIT}](?!点) | (?<=[{_DIGIT}十]点)一(?![起直定般样共到过刻]) | (?<=分之)一
-    | 一(?:月(?!又)|号|楼|年级|年[二三四五六]班|等[奖功舱座兵]|季度|审|把手|流|线(?![生希光之天])|级(?!一级|级)|
-         中(?![午])|战(?![成而定])|氧化|次方|次函数|期工程|环路|居室|单元|哥|姐|汽)
-    | (?<=[月])一日 | (?<=[年级])一班 | (?:^|(?<=[，；：。]))一(?:是|来(?=[^到就二]))
-    | 一(?:[加减乘除比][{_DIGIT}十两以]|[加减乘]上|等于|[到至和与或][二三四五六七八九十两百])
-    | 一[的是和与吗呢吧啊了]""",
-    re.VERBOSE,
+    "|".join(
+        [
+            "(?<=第)一|(?<=分之)一|(?<=月)一日|(?<=[年级])一班|一无二|(?<=[男女])一号",
+            f"一[{_DIGITS}十]",
+            f"一点[{_DIGITS}](?![点滴])|(?<=[{_DIGITS}十]点)一(?![起直定般样共到过刻线滴])",
+            "(?:^|(?<=[，；：。]))一(?:是|来(?![到就二]))",
+            f"一(?:[加减乘除比][{_DIGITS}十两以]|[加减乘]上|等于|[到至和与或][{_DIGITS}十两百])",
+            "一[的是和与吗呢吧啊了]",
+        ]
+    )
+)
+#: Matches at a 一 that is a rank when it begins a word: 一线城市, but not 命悬一线.
+_RANK = re.compile(
+    "一(?:月(?!又)|号|楼|年级|等[奖功舱座兵品]|季度|审|把手|流|中(?!午)|战(?![成而定])|线(?![生希光之])"
+    "|级(?!一级|级)|氧化|次方|次函数|期工程|环路|单元|[哥姐](?![们妹])|汽)"
 )
 #: After these a 一 that ends the word still counts what follows: 这一, 同一, 进一.
 _DETERMINERS = frozenset("这那哪每某另同上下前后头又再有是进新好任了此的")
-#: Verbs whose 不 before a complement is neutral; most others would be, but these cannot mislead.
+#: Words that keep a final 一 in the first tone inside longer words too.
+_ENDS_IN_ONE = frozenset("统一 唯一 惟一 单一 之一 专一 周一 期一 拜一 初一 高一 大一 万一".split())
+#: Complements that make a neutral 不 after a verb: 对不起, 来不及, 差不多.
+_COMPLEMENTS = frozenset("起及住得了着到见出来去开动下上过清完懂通掉多定透惯成")
+_RESULTS = frozenset("起及住了着动完懂掉透惯")  #: those that are hardly ever a negated verb
+_COMMON = 130  #: the cost of a word that is met about once in half a million
+#: Words that often stand before 不 and are no verb.
 _NOT_VERBS = frozenset(
-    "我你他她它们也都还就并绝决从毫永再又才却可而但很太真更最是的了得不无莫人这那要会能虽既若如已将以所"
+    "只我你他她它们也都还就并绝决从毫永再又才却可而但很太真更最是的了得不无莫人这那要会能虽既若如"
+    "已将以所"
 )
 
 
-def yi(text: str, at: int, word: Entry, index: int, following: str) -> str:
+def _is_verb(char: str) -> bool:
+    return char in DOUBLED_VERBS or DICTIONARY.characters[char].alone.tag == "v"
+
+
+def yi_tone(text: str, at: int, word: Entry, index: int, following: str) -> str:
     """The tone of the 一 at `text[at]`, hanzi `index` of `word`, before the reading `following`."""
     before, after = text[at - 1 : at], text[at + 1 : at + 2]
     last = index == len(word.text) - 1
     if not following or _ORDINAL.match(text, at):
         return "1"
-    if before == after and not text.startswith("一", max(at - 2, 0)) and _is_verb(before, word):
+    if (index == 0 or word.tag != "i") and _RANK.match(text, at):
+        return "1"
+    if before == after and text[max(at - 2, 0)] != "一" and _is_verb(before):
         return "5"
-    if index and word.tag.startswith("nr") and len(word.text) <= 3:
+    if index:
+        named = word.tag == "nr" and len(word.text) <= 3 and not word.cost
+        ends_word = last and before not in _DETERMINERS
+        if named or ends_word or (before + "一" in _ENDS_IN_ONE and after not in "千百振新层点些"):
+            return "1"
+    if before and before in _DIGITS + "十" and (index or last or word.tag in ("m", "t")):
         return "1"
-    if index and last and before not in _DETERMINERS:
-        return "1"
-    if index and word.text[index - 1 : index + 1] in (
-        "统一",
-        "唯一",
-        "单一",
-        "之一",
-        "专一",
-        "周一",
-        "期一",
-    ):
-        return "1"
-    if before and before in _DIGIT + "十" and (index or last or word.tag in ("m", "t")):
-        return "1"
-    return "2" if following[-1] == "4" or after == "个" else "4"
+    return "2" if following[-1] == "4" else "4"
 
 
-def _is_verb(char: str, word: Entry) -> bool:
-    from shengyun.frontend.reading.dictionary import DICTIONARY
-
-    return char in DOUBLED_VERBS or DICTIONARY.characters[char].alone.tag == "v"
-
-
-def bu(text: str, at: int, word: Entry, index: int, following: str) -> str:
+def bu_tone(text: str, at: int, word: Entry, index: int, following: str) -> str:
     """The tone of the 不 at `text[at]`, hanzi `index` of `word`, before the reading `following`."""
     before, after = text[at - 1 : at], text[at + 1 : at + 2]
     if following and before:
-        if before == after and text[max(at - 2, 0)] != "不":
+        if before == after and text[max(at - 2, 0)] not in "不一" and before not in "时不":
             return "5"
-        if index == 1 and len(word.text) == 3:
-            if after in POTENTIAL_COMPLEMENTS and before not in _NOT_VERBS:
+        if at > 1 and text.startswith(text[at - 2 : at], at + 1) and word.text == "不":
+            return "5"  # 喜欢不喜欢
+        if after in _COMPLEMENTS and before not in _NOT_VERBS:
+            alone = word.text == "不" and after in _RESULTS and _is_verb(before)
+            if alone and (rival := DICTIONARY.words[text[at + 1 : at + 3].ljust(2)]):
+                alone = rival.cost > _COMMON  # not 不/动摇
+            if alone or (index == 1 and len(word.text) == 3):
                 return "5"
     return "2" if following[-1:] == "4" else "4"
 
@@ -73,8 +83,8 @@ def bu(text: str, at: int, word: Entry, index: int, following: str) -> str:
 def raised_thirds(junctions: list[tuple[float, int]]) -> set[int]:
     """The third tones that become second, given (looseness, i) wherever i and i + 1 are both third.
 
-    The rule is cyclic: it applies at the tightest junction first, and a tone that has been raised no
-    longer raises the one before it. So 展览/馆 is 2 2 3, and 纸/老虎 is 3 2 3.
+    The rule is cyclic: it applies at the tightest junction first, and a tone that has been raised
+    no longer raises the one before it. So 展览/馆 is 2 2 3, and 纸/老虎 is 3 2 3.
     """
     raised: set[int] = set()
     for _, at in sorted(junctions):

@@ -1,9 +1,10 @@
 """Words: the likeliest path through the dictionary's words, numerals and unlisted names."""
 
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
-from shengyun.frontend.reading.dictionary import DICTIONARY, GIVEN, NEVER, Entry
+from shengyun.frontend.reading.dictionary import DICTIONARY, GIVEN, NEVER, UNSPOKEN, Entry
 from shengyun.frontend.script import Script
 
 # Costs (-10 ln p) of meeting an unlisted word of each kind, before those of its characters.
@@ -12,10 +13,14 @@ _THREE_HANZI_NAME = 54
 _FOREIGN_NAME = 62
 _NUMERAL = 85
 _LONGEST_FOREIGN_NAME = 7
+_DIGIT = "[零〇幺一二三四五六七八九]"
+_NOT_A_WORD = f"(?!(?<=一)(?:[起直般样定共切些边下致刻滴线]|点(?!{_DIGIT})))"
+_FRACTION = f"点{_DIGIT}{{1,12}}{_NOT_A_WORD}(?!十)"
 _NUMERALS = re.compile(
-    "(?:[百千]分之)?(?:[一二两三四五六七八九几数]?十|[一二两三四五六七八九几数][百千万亿])"
-    "(?:[零一二三四五六七八九两]?[十百千万亿]|零?[一二三四五六七八九](?![起直般样定共切些边下致])){0,16}"
-    "|[零〇幺一二三四五六七八九]{3,16}"
+    "(?:[百千]分之)?(?:"
+    "(?:[一二两三四五六七八九几数]?十|[一二两三四五六七八九几数][百千万亿])"
+    f"(?:零?[一二三四五六七八九两]?[十百千万亿]){{0,16}}(?:零?[一二三四五六七八九]{_NOT_A_WORD})?"
+    f"(?:{_FRACTION})?|{_DIGIT}{_FRACTION})|{_DIGIT}{{3,24}}"
 )
 
 
@@ -35,6 +40,8 @@ def segment(script: Script) -> Cut:
     edges.update(at + 1 for at in script.pauses if 0 <= at < len(text))
     for span in script.spans:
         edges.add(span.start)
+        if span.end - span.start > 1:  # a lone digit may begin a word: 1个, 5行
+            edges.add(span.end)
         if span.pinyin:
             tag = "eng" if span.kind == "latin" else _tag_of(text[span.start : span.end])
             whole[span.start] = Entry(text[span.start : span.end], 0, tag, GIVEN, span.pinyin)
@@ -42,7 +49,7 @@ def segment(script: Script) -> Cut:
             edges.add(span.end)
     cut = Cut(text, [], [])
     ordered = sorted(edges)
-    for start, end in zip(ordered, ordered[1:]):
+    for start, end in pairwise(ordered):
         if start in whole:
             cut.words.append(whole[start])
             cut.lattice.extend([] for _ in range(start, end))
@@ -53,15 +60,15 @@ def segment(script: Script) -> Cut:
 
 def _tag_of(text: str) -> str:
     entry = DICTIONARY.words[text] if len(text) > 1 else DICTIONARY.characters[text].alone
-    return (entry and entry.tag) or "nz"
+    return entry.tag if entry and entry.tag not in ("", UNSPOKEN) else "nz"
 
 
 def _cut_stretch(text: str, cut: Cut) -> None:
     """Viterbi from the right, as in jieba; a tie goes to the longer word."""
     size = len(text)
     listed = DICTIONARY.words
-    chars = [DICTIONARY.characters[char] for char in text]
-    numerals = {match.start(): match.end() for match in _NUMERALS.finditer(text)}
+    chars = list(map(DICTIONARY.characters.__getitem__, text))
+    numerals = dict(map(re.Match.span, _NUMERALS.finditer(text)))
     costs = [0] * (size + 1)
     best: list[Entry | tuple[int, str]] = [(0, "")] * size
     lattice: list[list[Entry]] = [[]] * size
@@ -90,7 +97,7 @@ def _cut_stretch(text: str, cut: Cut) -> None:
                         cost := _THREE_HANZI_NAME + char.surname + given + costs[start + 3]
                     ) < least:
                         least, choice = cost, (start + 3, "nr")
-            if char.foreign < NEVER:
+            if char.foreign < NEVER and chars[start + 1].foreign < NEVER:
                 spelling = _FOREIGN_NAME + char.foreign
                 for end in range(start + 2, min(size, start + _LONGEST_FOREIGN_NAME) + 1):
                     if (spelling := spelling + chars[end - 1].foreign) >= NEVER:

@@ -7,6 +7,7 @@ nine tenths of each file and is scored on the rest; the model that is written le
 """
 
 import argparse
+import gc
 import re
 import tempfile
 import zlib
@@ -18,8 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, sparse
 
-from shengyun.frontend.reading.cache import DATA
-from shengyun.frontend.reading.compiler import table_lines
+from shengyun.frontend.reading.cache import DATA, table_lines
 from shengyun.frontend.reading.dictionary import DICTIONARY
 from shengyun.frontend.reading.features import features, votes
 from shengyun.frontend.reading.model import COMMONEST, DOUBTED, SHARED, VERSION, Model, settled
@@ -34,6 +34,9 @@ from shengyun.frontend.text import scripts
 SPREADS = defaultdict(lambda: 1.0, b=1.0, c=0.5, v=0.6, w=2.0, d=0.7, p=0.6, n=0.6)
 SHARED_SPREAD = 2.0
 OWN_EXAMPLE_WEIGHT = 2.0
+#: An example that the dictionary gets right counts again, this much, with the dictionary hidden, so
+#: that its context teaches something about words that are not listed.
+BLIND_WEIGHT = 0.3
 STEPS_PER_UNIT = 20  #: weights are stored as whole twentieths
 SMALLEST_STEPS = 2  #: a feature that moves no score by this many is dropped
 
@@ -59,8 +62,7 @@ def read_rows(path: Path) -> list[Row]:
         if not (match := re.fullmatch(r"([^▁]*)▁(.)▁([^▁]*)\t([a-z:]+[1-5])", line)):
             raise SystemExit(f"{path}: expected text▁字▁text, a tab and pinyin, not {line[:40]!r}")
         reading = match[4].replace("u:", "v")
-        if reading != "r5":  # erhua is not a reading of its own here
-            rows.append(Row(match[1] + match[2] + match[3], len(match[1]), reading))
+        rows.append(Row(match[1] + match[2] + match[3], len(match[1]), reading))
     return rows
 
 
@@ -87,13 +89,13 @@ def example(row: Row, weight: float = 1.0) -> Example | None:
 
 
 def is_held_out(row: Row) -> bool:
-    return zlib.crc32(row.text.encode()) % 10 == 0
+    return zlib.crc32(row.text.encode()) % 10 == 7
 
 
 def fit(examples: list[Example]) -> bytes:
     """A model file: multinomial logistic regression with a Gaussian prior, by L-BFGS."""
     seen = []
-    doubted: defaultdict[str, set[str]] = defaultdict(set)
+    doubted: set[str] = set()
     for cut, place, at, index, reading, weight in examples:
         char, word = cut.text[at], cut.words[place]
         readings = DICTIONARY.characters[char].readings
@@ -102,7 +104,10 @@ def fit(examples: list[Example]) -> bytes:
             facts = features(cut, place, at, index, cast)
             seen.append((char, readings, facts, cast, reading, weight))
             if settled(cast, word.pinyin[index]) and reading != word.pinyin[index]:
-                doubted[char].add(word.text)
+                doubted.add(word.text)
+            elif cast:
+                blind = [fact for fact in facts if fact[0] not in "dwpn"]
+                seen.append((char, readings, blind, [], reading, weight * BLIND_WEIGHT))
 
     # One matrix row for each reading of each example, one column for each weight.
     first_column: dict[tuple[str, str], int] = {}
@@ -154,7 +159,7 @@ def _softmax_fit(
 
 
 def _model_file(
-    first_column: dict[tuple[str, str], int], steps: np.ndarray, doubted: dict[str, set[str]]
+    first_column: dict[tuple[str, str], int], steps: np.ndarray, doubted: set[str]
 ) -> bytes:
     lines: defaultdict[str, list[str]] = defaultdict(list)
     values = steps.tolist()
@@ -166,8 +171,7 @@ def _model_file(
         relative = [round(value - row[0]) for value in row]
         if max(relative) - min(relative) >= SMALLEST_STEPS:
             lines[char].append(f"{fact}\t{' '.join(map(str, relative))}")
-    for char, words in doubted.items():
-        lines[char] += [f"{DOUBTED}{word}\t" for word in sorted(words)]
+    lines[SHARED] += [f"{DOUBTED}{word}\t" for word in sorted(doubted)]
     shards = {
         char: "\n".join([" ".join(DICTIONARY.characters[char].readings), *rows]).encode()
         for char, rows in lines.items()
@@ -191,9 +195,11 @@ def main() -> None:
     parser.add_argument("labelled", nargs="+", type=Path, help="CPP-style .tsv files")
     sets = {path: read_rows(path) for path in parser.parse_args().labelled}
     labels = [(row.text[row.offset], row.reading) for rows in sets.values() for row in rows]
+    labels = [label for label in labels if label[1] != "r5"]  # erhua is no reading of its own
     with replacing(DATA / "phrases.txt.xz") as scratch:
         write_phrases(scratch, labels)
 
+    gc.disable()  # the examples are millions of small objects that all live to the end
     learnt = own_examples()
     held_out: dict[Path, list[Example | None]] = {}
     for path, rows in sets.items():
