@@ -49,9 +49,9 @@ class Dictionary:
 
     def __init__(self) -> None:
         self._cache = Cache()
-        # The limits hold the vocabulary of a long novel's chapter in about 25 MB.
+        # With these limits a million characters of varied text take under 60 MB in all.
         self.characters: Memo[str, Character] = Memo(self._character, 8_000)
-        self.words: Memo[str, Entry | None] = Memo(self._word, 40_000)
+        self.words: Memo[str, Entry | None] = Memo(self._word, 25_000)
 
     def coin(self, text: str, tag: str, cost: int = 0, source: str = UNLISTED) -> Entry:
         """A word with the commonest reading of each hanzi."""

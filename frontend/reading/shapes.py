@@ -47,4 +47,4 @@ def _shape(key: tuple[str, str]) -> Shape:
     )
 
 
-SHAPES = Memo(_shape, 10_000)
+SHAPES = Memo(_shape, 8_000)
