@@ -43,7 +43,7 @@ def align(
 
 
 def best_path(emission: np.ndarray, leave: np.ndarray, lattice: Lattice) -> Path | None:
-    """As `align`, from log likelihoods (T, states) and exit probabilities of the options' states."""
+    """As `align`, from the options' states' log likelihoods (T, states) and exit probabilities."""
     columns: list[int] = []
     arcs: list[tuple[int, int, float]] = []
     exits: list[tuple[int, float]] = []

@@ -5,6 +5,8 @@ A node is split by the question that raises the log likelihood most, if that is 
 "MDL-based context-dependent subword modeling for speech recognition".
 """
 
+from collections.abc import Sequence
+
 import numba
 import numpy as np
 
@@ -43,6 +45,32 @@ def grow_tree(
         yes = questions.answers[question, contexts[members, questions.column[question]]]
         pending += [(members[yes], nodes[-1], 2), (members[~yes], nodes[-1], 1)]
     return nodes, np.array(leaves)
+
+
+def grow_shared_tree(
+    contexts: np.ndarray,
+    statistics: Sequence[np.ndarray],
+    kinds: Sequence[StreamKind],
+    questions: QuestionSet,
+    mdl_factor: float = 1.0,
+    min_examples: int = 3,
+) -> tuple[Nodes, list[np.ndarray]]:
+    """One tree for several streams of the same frames, and the leaves' statistics in each."""
+    if len(kinds) == 1:
+        nodes, table = grow_tree(
+            contexts, statistics[0], kinds[0], questions, mdl_factor, min_examples
+        )
+        return nodes, [table]
+    if any(kind.multi_space for kind in kinds):
+        raise ValueError("a multi-space stream cannot share a tree")
+    counts, firsts, seconds = zip(*(kind.moments(rows) for kind, rows in zip(kinds, statistics)))
+    sizes = [kind.dimensions for kind in kinds]
+    joint = StreamKind(sum(sizes), variance_floor=max(kind.variance_floor for kind in kinds))
+    rows = np.concatenate([counts[0], *firsts, *seconds], axis=1)
+    nodes, table = grow_tree(contexts, rows, joint, questions, mdl_factor, min_examples)
+    count, *moments = joint.moments(table)
+    parts = zip(*(np.split(moment, np.cumsum(sizes)[:-1], axis=1) for moment in moments))
+    return nodes, [np.concatenate([count, *part], axis=1) for part in parts]
 
 
 @numba.njit(cache=True, fastmath=True)

@@ -23,12 +23,22 @@ class StreamKind:
     multi_space: bool = False  #: if so, NaN marks an absent value
     variance_floor: float = 0.01  #: as a share of the variance over the corpus; HTS's default
 
+    @classmethod
+    def of(cls, stream: Stream) -> "StreamKind":
+        return cls(stream.mean.shape[1], stream.weight is not None)
+
     def expand(self, frames: np.ndarray) -> np.ndarray:
-        """(T, dimensions) frames to their rows."""
+        """(T, dimensions) frames to their rows.
+
+        In a stream of one space, a frame of NaN is missing. Its row is zeros, so it is as likely
+        in one state as in another and adds to no statistics.
+        """
         parts = [np.ones((len(frames), 1), np.float32)]
         if self.multi_space:
             parts.append(~np.isnan(frames))
             frames = np.nan_to_num(frames)
+        elif (missing := np.isnan(frames[:, :1])).any():
+            parts, frames = [~missing], np.where(missing, 0, frames)
         return np.concatenate([*parts, frames, frames * frames], axis=1, dtype=np.float32)
 
     def moments(self, statistics: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

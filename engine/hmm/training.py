@@ -1,14 +1,15 @@
 """Embedded re-estimation and state tying, as a map over shards of a corpus and a sum."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from shengyun.engine.hmm.clustering import grow_tree
+from shengyun.engine.hmm.clustering import grow_shared_tree
+from shengyun.engine.hmm.dependence import DependentModel
 from shengyun.engine.hmm.forest import Forest, Nodes, QuestionSet
 from shengyun.engine.hmm.gaussians import StreamKind, coefficients
 from shengyun.engine.hmm.model import DURATION, STATES, Leaves, Model, Stream
@@ -24,6 +25,7 @@ Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
 _DURATIONS = StreamKind(STATES, variance_floor=0.002)
 _FLAT_DURATION = 6.0  # frames a state
+_JOINT = "joint"  # in `Statistics.rows`, the moments of a dependent stream with its source
 
 
 class Utterance(Protocol):
@@ -48,10 +50,7 @@ class Scorer:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.kinds = {
-            name: StreamKind(stream.mean.shape[1], stream.weight is not None)
-            for name, stream in model.streams.items()
-        }
+        self.kinds = {name: StreamKind.of(stream) for name, stream in model.streams.items()}
         self._coefficients = {name: coefficients(s) for name, s in model.streams.items()}
 
     def expand(self, observations: Observations) -> dict[str, np.ndarray]:
@@ -60,8 +59,15 @@ class Scorer:
 
     def emission(self, rows: Mapping[str, np.ndarray], leaves: Leaves) -> np.ndarray:
         """(T, phones * STATES) log likelihoods of expanded frames."""
-        terms = [x @ self._coefficients[name][leaves[name].ravel()].T for name, x in rows.items()]
+        terms = [self._stream_emission(name, rows, leaves[name].ravel()) for name in rows]
         return sum(terms[1:], terms[0])
+
+    def _stream_emission(
+        self, name: str, rows: Mapping[str, np.ndarray], leaves: np.ndarray
+    ) -> np.ndarray:
+        if isinstance(self.model, DependentModel) and name == self.model.dependence.target:
+            return self.model.dependence.emission(rows, leaves, self._coefficients[name])
+        return rows[name] @ self._coefficients[name][leaves].T
 
     def leave(self, leaves: Leaves) -> np.ndarray:
         """(phones * STATES,) probabilities of leaving each state at a frame."""
@@ -101,9 +107,35 @@ class Trainer:
 
     def reestimate(self, model: Model, sharpness: float = 1.0) -> Model:
         """One pass of Baum-Welch. Below 1, `sharpness` anneals: it flattens the likelihoods."""
-        rows = self.tied_statistics(model, sharpness).rows
+        return self._maximise(model, self.tied_statistics(model, sharpness).rows)
+
+    def depend(
+        self, model: Model, source: str, target: str, classes: int, prior_frames: float = 0.0
+    ) -> DependentModel:
+        """Make `target` depend on `source`, in one pass. `reestimate` carries on from there.
+
+        The target's leaves share `classes` transforms, each drawn toward the one that fits them
+        all as firmly as `prior_frames` frames would.
+        """
+        start = DependentModel.of(model, source, target)
+        rows = self.tied_statistics(start).rows
+        grouped = start.dependence.grouped(
+            rows[_JOINT], model.streams[target], classes, prior_frames
+        )
+        dependent = self._maximise(replace(start, dependence=grouped), rows)
+        assert isinstance(dependent, DependentModel)
+        return dependent
+
+    def _maximise(self, model: Model, rows: Mapping[str, np.ndarray]) -> Model:
         streams = {name: kind.estimate(rows[name]) for name, kind in self.kinds.items()}
-        return Model(model.forest, streams, _DURATIONS.estimate(rows[DURATION]))
+        duration = _DURATIONS.estimate(rows[DURATION])
+        if not isinstance(model, DependentModel):
+            return Model(model.forest, streams, duration)
+        target = model.dependence.target
+        dependence, streams[target] = model.dependence.estimate(
+            rows[_JOINT], model.streams[target], self.kinds[target]
+        )
+        return DependentModel(model.forest, streams, duration, dependence)
 
     def tied_statistics(self, model: Model, sharpness: float = 1.0) -> Statistics:
         """A row of statistics for each leaf, over the whole corpus."""
@@ -121,29 +153,38 @@ class Trainer:
         questions: Sequence[Question],
         mdl_factor: float | Mapping[str, float] = 1.0,
         min_examples: int = 3,
+        shared: Sequence[str] = (),
     ) -> Model:
-        """Untie every label, re-estimate under `model`, and grow new trees over all phones."""
+        """Untie every label, re-estimate under `model`, and grow new trees over all phones.
+
+        `model` only aligns, so it may be of other observed streams than those being trained.
+        The streams named in `shared` have one tree a state, with the first one's MDL factor.
+        """
         contexts = np.concatenate([u.contexts for shard in self.shards for u in shard])
         rows = self._untied_statistics(model, len(contexts))
         asked = QuestionSet.of(questions)
-        trees: list[tuple[Nodes, int]] = []
-        streams = {}
-        for name, kind in {**self.kinds, DURATION: _DURATIONS}.items():
-            factor = mdl_factor[name] if isinstance(mdl_factor, Mapping) else mdl_factor
-            tables: list[np.ndarray] = []
-            for state in rows.pop(name):
-                nodes, table = grow_tree(contexts, state, kind, asked, factor, min_examples)
-                trees.append((nodes, sum(map(len, tables))))
-                tables.append(table)
-            streams[name] = kind.estimate(np.concatenate(tables))
+        kinds = {**self.kinds, DURATION: _DURATIONS}
+        trees: dict[str, list[tuple[Nodes, int]]] = {name: [] for name in kinds}
+        tables: dict[str, list[np.ndarray]] = {name: [] for name in kinds}
+        for group in filter(None, [shared, *([name] for name in kinds if name not in shared)]):
+            factor = mdl_factor[group[0]] if isinstance(mdl_factor, Mapping) else mdl_factor
+            for state in zip(*[rows.pop(name) for name in group]):
+                nodes, leaves = grow_shared_tree(
+                    contexts, state, [kinds[name] for name in group], asked, factor, min_examples
+                )
+                for name, table in zip(group, leaves):
+                    trees[name].append((nodes, sum(map(len, tables[name]))))
+                    tables[name].append(table)
+        streams = {name: kinds[name].estimate(np.concatenate(tables[name])) for name in kinds}
         duration = streams.pop(DURATION)
-        return Model(Forest.join(asked, trees), streams, duration)
+        forest = Forest.join(asked, [tree for name in kinds for tree in trees[name]])
+        return Model(forest, streams, duration)
 
     def _untied_statistics(self, model: Model, phones: int) -> dict[str, np.ndarray]:
         """For each stream, (trees, phones, row length)."""
         rows: dict[str, np.ndarray] = {}
         likelihood, frames, start = 0.0, 0, 0
-        for part in self.mapper(partial(_untied, model, 1.0), self.shards):
+        for part in self.mapper(partial(_untied, self.kinds, model, 1.0), self.shards):
             count = len(part.rows[DURATION])
             for name, table in part.rows.items():
                 if name not in rows:
@@ -169,26 +210,41 @@ def _pool(kinds: Mapping[str, StreamKind], shard: Sequence[Utterance]) -> dict[s
     return sums
 
 
-def _untied(model: Model, sharpness: float, shard: Sequence[Utterance]) -> Statistics:
-    """For each stream, (phones, trees, row length): the statistics of every phone in a shard."""
+def _untied(
+    kinds: Mapping[str, StreamKind],
+    model: Model,
+    sharpness: float,
+    shard: Sequence[Utterance],
+    joint: np.ndarray | None = None,
+) -> Statistics:
+    """For each of `kinds`, (phones, trees, row length): the statistics of every phone in a shard.
+
+    The moments of a dependent stream are too large to keep for each phone. They are added to
+    `joint`, which has a matrix for each leaf.
+    """
     scorer = Scorer(model)
-    tables: dict[str, list[np.ndarray]] = {name: [] for name in [*model.streams, DURATION]}
+    tables: dict[str, list[np.ndarray]] = {name: [] for name in [*kinds, DURATION]}
+    every_kind = {**kinds, **scorer.kinds}
     likelihood, frames = 0.0, 0
     for utterance, leaves in zip(shard, model.leaves_of([u.contexts for u in shard])):
-        rows = scorer.expand(utterance.observations())
-        emission = sharpness * scorer.emission(rows, leaves)
+        observations = utterance.observations()
+        rows = {name: kind.expand(observations[name]) for name, kind in every_kind.items()}
+        emission = sharpness * scorer.emission({name: rows[name] for name in scorer.kinds}, leaves)
         gamma, score = forward_backward(emission, scorer.leave(leaves))
-        for name, x in rows.items():
-            tables[name].append((gamma.T @ x).reshape(-1, STATES, x.shape[1]))
+        for name in kinds:
+            tables[name].append((gamma.T @ rows[name]).reshape(-1, STATES, rows[name].shape[1]))
         tables[DURATION].append(_DURATIONS.expand(gamma.sum(0).reshape(-1, STATES))[:, None])
+        if joint is not None and isinstance(model, DependentModel):
+            model.dependence.accumulate(joint, rows, leaves[model.dependence.target].ravel(), gamma)
         likelihood, frames = likelihood + score / sharpness, frames + len(gamma)
     return Statistics({k: np.concatenate(v) for k, v in tables.items()}, likelihood, frames)
 
 
 def _tied(model: Model, sharpness: float, shard: Sequence[Utterance]) -> Statistics:
-    untied = _untied(model, sharpness, shard)
+    rows = {_JOINT: model.dependence.no_moments()} if isinstance(model, DependentModel) else {}
+    kinds = {name: StreamKind.of(stream) for name, stream in model.streams.items()}
+    untied = _untied(kinds, model, sharpness, shard, rows.get(_JOINT))
     leaves = model.leaves(np.concatenate([u.contexts for u in shard]))
-    rows = {}
     for name, stream in {**model.streams, DURATION: model.duration}.items():
         owner = leaves[name].ravel()
         entries = np.ones(len(owner)), (owner, np.arange(len(owner)))
