@@ -7,11 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from shengyun.articulation import Articulator as Articulator
     from shengyun.building import Build as Build
     from shengyun.building import build_voice as build_voice
     from shengyun.building import choose_script as choose_script
     from shengyun.frontend.errors import ShengyunError as ShengyunError
     from shengyun.frontend.sentence import Syllable as Syllable
+    from shengyun.movement import Movement as Movement
     from shengyun.reading import Reading as Reading
     from shengyun.reading import read as read
     from shengyun.speech import Mark as Mark
@@ -23,8 +25,10 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _MODULES = {
+    "Articulator": "articulation",
     "Build": "building",
     "Mark": "speech",
+    "Movement": "movement",
     "Reading": "reading",
     "ShengyunError": "frontend.errors",
     "Speech": "speech",

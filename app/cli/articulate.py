@@ -1,0 +1,231 @@
+"""`shengyun articulate`."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from shengyun.cli.progress import Progress, warn
+from shengyun.cli.source import Command, encoding_flag, lexicon_flag
+from shengyun.engine.articulation.recipe import CLUSTERINGS, CONTEXTS, Recipe
+from shengyun.frontend.errors import ShengyunError
+
+if TYPE_CHECKING:
+    from shengyun.movement import Movement
+
+_NAMED = 8  # recordings, of those left out for one reason
+_RIG_FLAGS = [
+    click.option(
+        "--sensors",
+        metavar="LIST",
+        help="Those to use, like tongue_tip=4,lower_lip=6, counting from 1.  [default: all]",
+    ),
+    click.option(
+        "--head", metavar="LIST", help="Remove head motion by one 6-D sensor, or by three others."
+    ),
+    click.option("--bite-plate", metavar="FILE", help="A recording whose bite plate is the frame."),
+    click.option(
+        "--bite-sensors",
+        metavar="LIST",
+        help="front=N,left=N,right=N, or front=N,back=N with one of left, right and above.",
+    ),
+    click.option(
+        "--axes", metavar="A,B", help="Forward and up, with no bite plate.  [default: x,z]"
+    ),
+    click.option(
+        "--units", default="mm", metavar="mm|cm|m", show_default=True, help="Of the tracks."
+    ),
+    click.option("--rate", type=float, metavar="HZ", help="Of tracks that give no times."),
+]
+_OUTPUT_FLAGS = [
+    click.option("-o", "--output", metavar="OUT.csv", help="The positions; - for stdout."),
+    click.option("--plot", metavar="OUT.png", help="Draw the tracks, as PNG, SVG or PDF."),
+    click.option(
+        "--animate", metavar="OUT.html", help="Write a side view that plays in a browser."
+    ),
+]
+_voice_flag = click.option(
+    "--voice", metavar="DIR", help="The voice whose models start the alignment."
+)
+
+
+def _flags(flags: list[Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for flag in reversed(flags):
+            command = flag(command)
+        return command
+
+    return decorate
+
+
+def _choice(name: str, choices: tuple[str, ...], help: str) -> Any:
+    kind, default = click.Choice(choices, case_sensitive=False), getattr(Recipe, name)
+    return click.option(f"--{name}", type=kind, default=default, show_default=True, help=help)
+
+
+@click.group("articulate")
+def command() -> None:
+    """Predict tongue and lip movement."""
+
+
+@command.command()
+@click.argument("folder", metavar="DIR")
+@click.option("-o", "--output", required=True, metavar="MODEL", help="The folder to write.")
+@_choice("context", CONTEXTS, "What the trees may ask about.")
+@_choice("clustering", CLUSTERINGS, "Whether sound and movement have the same trees.")
+@click.option(
+    "--classes",
+    default=str(Recipe.classes),
+    metavar="N|leaf",
+    show_default=True,
+    help="Transforms from movement to sound; 0 for independent streams.",
+)
+@click.option(
+    "--posture/--no-posture",
+    default=True,
+    help="Give each recording an offset, predicted from its sound.  [default: do]",
+)
+@_voice_flag
+@click.option("--flat-start", is_flag=True, help="Align without any voice's models.")
+@encoding_flag
+@_flags(_RIG_FLAGS)
+def train(folder: str, output: str, classes: str, **options: Any) -> None:
+    """Learn one speaker's movement.
+
+    DIR holds sounds and tracks with the same stems, in any subfolders, and transcripts.tsv with
+    a stem, a tab and its text on each line.
+    """
+    from shengyun.articulation import Articulator
+    from shengyun.voices.bundle import prepare_folder
+
+    is_new = not os.path.lexists(output)
+    target = prepare_folder(output)
+    if is_new:  # it was made only to learn, before the work, that it can be
+        target.rmdir()
+    count = int(classes) if classes.isdecimal() else classes.lower()
+    with _progress() as progress:
+        model = Articulator.train(folder, classes=count, progress=progress, **options)
+    model.save(output)
+    _report(model.left_out, model.notes)
+    click.echo(f"Wrote {output}, for {', '.join(model.sensors)}.")
+
+
+@command.command()
+@click.argument("model")
+@click.option("--text", metavar="TEXT", help="What is said.")
+@click.option("--audio", metavar="WAV", help="The speaker saying it.")
+@click.option("--speak", is_flag=True, help="Time the movement to shengyun's speech of the text.")
+@_flags(_OUTPUT_FLAGS)
+@click.option("--save-audio", metavar="OUT.wav", help="Write the speech that --speak makes.")
+@click.option("--voice", metavar="DIR", help="The voice for --speak.")
+@click.option("--speed", default=1.0, metavar="X", help="Times the usual speed, for --speak.")
+@lexicon_flag
+def predict(
+    model: str,
+    output: str | None,
+    plot: str | None,
+    animate: str | None,
+    save_audio: str | None,
+    **inputs: Any,
+) -> None:
+    """Predict movement from text, sound or both."""
+    from shengyun.articulation import Articulator
+    from shengyun.unread import UnreadTally
+
+    if save_audio and not inputs["speak"]:
+        raise ShengyunError("--save-audio writes the speech of --speak; add that, or leave it out")
+    _check_outputs([output, plot, animate, save_audio], [inputs["audio"], inputs["lexicon"]])
+    movement = Articulator.load(model).predict(**inputs)
+    if save_audio and movement.sound:
+        movement.sound.save(save_audio)
+    _write(movement, output, plot, animate)
+    if warning := UnreadTally(movement.unread).warning():
+        warn(warning)
+
+
+@command.command()
+@click.argument("folder", metavar="DIR")
+@click.option(
+    "--fold",
+    default=4,
+    metavar="1-4",
+    show_default=True,
+    help="Keep out every fourth sentence, from this one.",
+)
+@_voice_flag
+@encoding_flag
+@_flags(_RIG_FLAGS)
+def evaluate(folder: str, **options: Any) -> None:
+    """Compare contexts, clusterings and classes.
+
+    DIR is as for train. A quarter of its sentences, with all their recordings, are kept out of
+    training and predicted.
+    """
+    from shengyun.articulation import Articulator
+
+    with _progress() as progress:
+        result = Articulator.evaluate(folder, progress=progress, **options)
+    _report(result.left_out, result.notes)
+    click.echo("Kept out of training:\n" + "".join(f"  {text}\n" for text in result.held_out))
+    click.echo(f"{'comparison':12}{'system':32}RMSE mm  leaves: sound  movement")
+    for comparison, system, rmse, sound, movement in result.scores:
+        click.echo(f"{comparison:12}{system:32}{rmse:7.3f}{sound:15}{movement:10}")
+
+
+@command.command()
+@click.argument("tracks")
+@_flags(_OUTPUT_FLAGS)
+@_flags(_RIG_FLAGS)
+def convert(
+    tracks: str, output: str | None, plot: str | None, animate: str | None, **rig: Any
+) -> None:
+    """Normalise one articulograph file, as training does."""
+    from shengyun.movement import Movement
+
+    _check_outputs([output, plot, animate], [tracks, rig["bite_plate"]])
+    movement = Movement.read(tracks, **rig)
+    _write(movement, output, plot, animate)
+    _report([], movement.notes)
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[str, float], None]]:
+    with Progress(total=100, unit="%") as bar:
+        yield lambda stage, share: bar.advance(int(100 * share) - bar.done)
+
+
+def _report(left_out: list[tuple[str, str]], notes: list[str]) -> None:
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in left_out:
+        by_reason.setdefault(reason, []).append(name)
+    for reason, names in by_reason.items():
+        more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
+        warn(f"left out {', '.join(names[:_NAMED])}{more}: {reason}")
+    for note in notes:
+        warn(note)
+
+
+def _check_outputs(outputs: list[str | None], inputs: list[str | None]) -> None:
+    if not any(outputs):
+        raise ShengyunError("there is nothing to write; give -o OUT.csv, --plot or --animate")
+    taken = {os.path.realpath(path) for path in inputs if path}
+    for path in filter(None, outputs):
+        if (real := os.path.realpath(path)) in taken and Path(path) != Path(os.devnull):
+            raise ShengyunError(
+                f"{path} is named twice and would be overwritten; name another file"
+            )
+        taken.add(real)
+
+
+def _write(movement: "Movement", output: str | None, plot: str | None, animate: str | None) -> None:
+    if plot:
+        movement.plot(plot)
+    if animate:
+        movement.animate(animate)
+    if output == "-":
+        click.echo(movement.to_csv(), nl=False)
+    elif output:
+        movement.save(output)

@@ -1,0 +1,118 @@
+"""The paths of sensors on the tongue and lips, predicted or recorded."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from shengyun.frontend.errors import ShengyunError
+from shengyun.frontend.sentence import Unread
+from shengyun.frontend.storage import replacing
+from shengyun.speech import Speech
+
+RATE = 200  #: samples a second, as most articulographs give
+_BUILD_EXTRA = ("matplotlib", "numba", "pkg_resources", "pysptk", "pyworld")
+
+
+class Segment(NamedTuple):
+    """When a syllable is said. One that was heard without its text has no hanzi and no tone."""
+
+    char: str
+    pinyin: str
+    start: float  #: seconds
+    end: float
+
+
+@dataclass(frozen=True, eq=False)
+class Movement:
+    """Positions in the midsagittal plane, 200 times a second."""
+
+    sensors: tuple[str, ...]
+    times: np.ndarray = field(repr=False)  #: (T,) seconds from the start of the sound
+    positions: np.ndarray = field(repr=False)  #: (T, sensors, 2) mm: x forward, z up; NaN if lost
+    syllables: list[Segment] = field(default_factory=list, repr=False)
+    sound: Speech | None = field(default=None, repr=False)  #: what it is timed to
+    unread: list[Unread] = field(default_factory=list)  #: characters that have no reading
+    #: (points, 2) the highest that the tongue went in training
+    palate: np.ndarray = field(default_factory=lambda: np.empty((0, 2)), repr=False)
+    notes: list[str] = field(default_factory=list)  #: what `read` found, such as dropouts
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str], **rig: Any) -> "Movement":
+        """An articulograph's file, normalised and filtered as it is for training.
+
+        A sensor is given by its name in the file, or by its place there from 1.
+
+        sensors: those to keep, as `{"tongue_tip": 4}` or `"tongue_tip=4"`; by default, all.
+        head: one 6-D sensor, or three or more others, whose motion is the head's.
+        bite_plate, bite_sensors: a recording of the bite plate, and which sensors are at its
+            `front`, `left` and `right`, or at its `front` and `back` with one `left`, `right`
+            or `above`.
+        axes: with no bite plate, those that point forward and up; by default "x,z".
+        units: of the file's positions: "mm", "cm" or "m".
+        rate: samples a second, for a file that gives no times.
+        """
+        from shengyun.engine.articulation.tracks import name_dropouts, resample
+        from shengyun.voices.articulation.rig import Rig
+
+        reader = Rig(**rig)
+        try:
+            tracks = reader.read(path)
+        except ShengyunError as error:
+            raise ShengyunError(f"{path}: {error}") from error
+        times = sample_times(tracks.times[-1])
+        positions, dropouts = resample(tracks.times, tracks.positions, times)
+        notes = sorted(reader.notes)
+        if dropouts:
+            notes.append(f"left empty {name_dropouts(dropouts, tracks.sensors)}")
+        return cls(tracks.sensors, times, positions, notes=notes)
+
+    def __getitem__(self, sensor: str) -> np.ndarray:
+        """(T, 2) one sensor's x and z."""
+        return dict(zip(self.sensors, self.positions.swapaxes(0, 1)))[sensor]
+
+    def to_csv(self) -> str:
+        """`time`, then `<sensor>_x` and `<sensor>_z`. A lost position is an empty cell."""
+        header = ["time", *(f"{sensor}_{axis}" for sensor in self.sensors for axis in "xz")]
+        table = np.column_stack([self.times, self.positions.reshape(len(self.times), -1)])
+        rows = [",".join(f"{x:.3f}" for x in row).replace("nan", "") for row in table.tolist()]
+        return "\n".join([",".join(header), *rows, ""])
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write `to_csv`."""
+        with replacing(path) as scratch:
+            scratch.write_bytes(self.to_csv().encode())
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Draw the tracks as PNG, SVG or PDF, as the name ends."""
+        with needing_extra():
+            from shengyun.movement_plot import draw
+
+        draw(self, path)
+
+    def animate(self, path: str | os.PathLike[str]) -> None:
+        """Write one HTML file: a side view that plays with the sound, and needs no network."""
+        from shengyun.movement_page import page
+
+        with replacing(path) as scratch:
+            scratch.write_bytes(page(self).encode())
+
+
+def sample_times(seconds: float) -> np.ndarray:
+    return np.arange(int(seconds * RATE + 1e-6) + 1) / RATE
+
+
+@contextmanager
+def needing_extra() -> Iterator[None]:
+    """Say what to install, if an import in the block fails for want of the `build` extra."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        if (package := (error.name or "").partition(".")[0]) not in _BUILD_EXTRA:
+            raise
+        raise ShengyunError(
+            f"this needs {package}; install shengyun with its [build] extra"
+        ) from error

@@ -1,0 +1,1 @@
+"""Predicting tongue and lip movement. Never imported while speaking."""

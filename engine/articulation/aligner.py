@@ -1,0 +1,171 @@
+"""The purely acoustic model that gives the first state sequence, and finds the pauses.
+
+A few sentences lack most triphones and some phones, so it is best made from a voice's models.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from shengyun.engine.acoustics import IS_RHYME, IS_SILENCE
+from shengyun.engine.articulation.sound import CEPSTRA, is_loud
+from shengyun.engine.hmm.alignment import Option, align, lattice_contexts
+from shengyun.engine.hmm.forest import Forest
+from shengyun.engine.hmm.gaussians import StreamKind
+from shengyun.engine.hmm.model import STATES, Model, Stream
+from shengyun.engine.hmm.regression import adapt_means, regression_classes
+from shengyun.engine.hmm.training import Observations, Scorer, Trainer
+from shengyun.frontend.errors import ShengyunError
+from shengyun.frontend.labels import COLUMN, COLUMNS, PHONE_ID, label
+from shengyun.frontend.phones import PHONES
+from shengyun.frontend.questions import triphone_questions
+from shengyun.frontend.sentence import CLAUSE_BREAK, Sentence
+
+CEPSTRUM = "cepstrum"  #: the aligner's one stream
+_KIND = StreamKind(3 * CEPSTRA)
+# Log priors of a pause, by the break that the text has there. Frames are scored as if independent,
+# which overstates the evidence about tenfold, so these are about ten times the true log odds.
+_PAUSE_PRIORS = (-60.0, -30.0, -30.0, 0.0, 0.0)
+_PAUSE_FRAMES = 3  # a state: 90 ms in all, which is longer than the closure of a stop
+_QUIET_SHARE = 0.12  # of the frames; fewer than a recorded sentence has of silence
+_MLLR_PASSES, _MAP_PASSES = 2, 3
+_MLLR_CLASSES, _CLASS_FRAMES = 16, 500
+_PRIOR_FRAMES = 100.0  # MAP: the frames at which a leaf's own data counts for half
+_ANNEALING = (0.02, 0.05, 0.1, 0.3, 1.0, 1.0)  # sharpness of each pass from a flat start
+
+
+class Alignment(NamedTuple):
+    """The phones that were said, pauses included, and how long each state lasted."""
+
+    contexts: np.ndarray
+    durations: np.ndarray  #: (phones, STATES) frames
+
+    def syllables(self) -> np.ndarray:
+        """(syllables, 2): the first frame of each, and the frame after its last."""
+        phones, edges = self.contexts[:, COLUMN["C"]], np.append(0, self.durations.sum(1).cumsum())
+        (firsts,) = (~IS_RHYME[phones] & ~IS_SILENCE[phones]).nonzero()
+        (lasts,) = (IS_RHYME[phones[:-1]] & ~IS_RHYME[phones[1:]]).nonzero()
+        return np.column_stack([edges[firsts], edges[lasts + 1]])
+
+
+@dataclass(frozen=True)
+class Observed:
+    """An utterance for the trainer."""
+
+    contexts: np.ndarray
+    streams: Observations
+
+    def observations(self) -> Observations:
+        return self.streams
+
+
+def least_frames(sentence: Sentence) -> int:
+    """How long a recording must be to pass through all the states of a sentence."""
+    return STATES * (2 + int((label(sentence).syllable >= 0).sum()))
+
+
+def align_sentence(aligner: Model, sentence: Sentence, cepstra: np.ndarray) -> Alignment:
+    """Viterbi alignment, with a pause allowed after any syllable."""
+    labels = label(sentence)
+    pause = np.zeros_like(labels.contexts[:1])
+    pause[:, COLUMN["C"]] = PHONE_ID["pau"]
+    lattice = [[Option(labels.contexts[:1])]]
+    for syllable, first, last in zip(sentence.syllables, *labels.spans()):
+        paused = Option(pause, _PAUSE_PRIORS[syllable.break_after], _PAUSE_FRAMES)
+        lattice += [[Option(labels.contexts[first:last])], [Option(pause[:0]), paused]]
+    lattice[-1] = [Option(labels.contexts[-1:])]
+    scorer = Scorer(aligner)
+    leaves = aligner.leaves(lattice_contexts(lattice))
+    path = align(scorer, scorer.expand({CEPSTRUM: cepstra}), lattice, leaves)
+    if path is None:
+        raise ShengyunError("the sound is too short for its text; give only what is said in it")
+    return Alignment(with_pauses(sentence, path.choices[2::2]), path.durations)
+
+
+def with_pauses(sentence: Sentence, paused: Sequence[int]) -> np.ndarray:
+    """The labels of a sentence that pauses after just those syllables for which `paused` is 1."""
+    syllables = [
+        replace(syllable, break_after=CLAUSE_BREAK if pause else 0)
+        for syllable, pause in zip(sentence.syllables, paused)
+    ]
+    return label(replace(sentence, syllables=syllables, pauses={})).contexts
+
+
+def adapt_aligner(
+    voice: Model, sentences: Sequence[Sentence], cepstra: Sequence[np.ndarray]
+) -> Model:
+    """Move a voice's spectral models to a new speaker: MLLR, then MAP, by Viterbi training."""
+    model, frames = _low_cepstra(voice), np.concatenate(cepstra)
+    silent = _silent_leaves(model)
+    mean = model.streams[CEPSTRUM].mean
+    mean[:, :CEPSTRA] -= mean[is_loud(mean[:, 0]), :CEPSTRA].mean(0)
+    mean[silent] = frames[frames[:, 0] <= np.quantile(frames[:, 0], _QUIET_SHARE)].mean(0)
+    source = model.streams[CEPSTRUM]
+    broad = np.tile(1 / (frames.var(0) + 1e-6), (len(mean), 1))
+    model = replace(model, streams={CEPSTRUM: Stream(mean, broad)})
+    for step in range(_MLLR_PASSES + _MAP_PASSES):
+        statistics = np.zeros((len(mean), 1 + 2 * _KIND.dimensions))
+        for sentence, observed in zip(sentences, cepstra):
+            contexts, durations = align_sentence(model, sentence, observed)
+            starts = durations.cumsum() - durations.ravel()
+            sums = np.add.reduceat(_KIND.expand(observed), starts)
+            np.add.at(statistics, model.leaves(contexts)[CEPSTRUM].ravel(), sums)
+        adapted = _adapted(source, statistics, silent, own_means=step >= _MLLR_PASSES)
+        model = replace(model, streams={CEPSTRUM: adapted})
+    return model
+
+
+def train_aligner(sentences: Sequence[Sentence], cepstra: Sequence[np.ndarray]) -> Model:
+    """Triphones of the corpus alone, from a flat start."""
+
+    def shards(contexts: Sequence[np.ndarray]) -> list[list[Observed]]:
+        return [[Observed(labels, {CEPSTRUM: x}) for labels, x in zip(contexts, cepstra)]]
+
+    unpaused = [with_pauses(sentence, [0] * len(sentence.syllables)) for sentence in sentences]
+    trainer = Trainer({CEPSTRUM: _KIND}, shards(unpaused))
+    model = trainer.flat_start()
+    for sharpness in _ANNEALING:
+        model = trainer.reestimate(model, sharpness)
+    for _ in range(2):
+        heard = [align_sentence(model, *pair).contexts for pair in zip(sentences, cepstra)]
+        trainer.shards = shards(heard)
+        model = trainer.reestimate(trainer.reestimate(model))
+    return trainer.reestimate(trainer.tie(model, triphone_questions(), 2.0, min_examples=10))
+
+
+def _low_cepstra(voice: Model) -> Model:
+    """A copy of the voice's first stream, with only the first `CEPSTRA` coefficients."""
+    mcep, forest = next(iter(voice.streams.values())), voice.forest
+    columns = np.arange(mcep.mean.shape[1]).reshape(3, -1)[:, :CEPSTRA].ravel()
+    roots = np.concatenate([forest.roots[:STATES], forest.roots[-1:]])
+    stream = Stream(mcep.mean[:, columns], mcep.precision[:, columns])
+    return Model(Forest(forest.questions, roots, forest.nodes), {CEPSTRUM: stream}, voice.duration)
+
+
+def _silent_leaves(model: Model) -> np.ndarray:
+    """(leaves,) whether some silence ends at each."""
+    phones = range(len(PHONES))
+    triples = np.array(list(product(phones, np.flatnonzero(IS_SILENCE), phones)))
+    contexts = np.zeros((len(triples), len(COLUMNS)), np.uint8)
+    contexts[:, [COLUMN[name] for name in "LCR"]] = triples
+    reached = model.leaves(contexts)[CEPSTRUM]
+    return np.isin(np.arange(len(model.streams[CEPSTRUM].mean)), reached)
+
+
+def _adapted(source: Stream, statistics: np.ndarray, silent: np.ndarray, own_means: bool) -> Stream:
+    """Silence is the room's and not the speaker's, so it has no part in the transforms."""
+    count, first, second = _KIND.moments(statistics)
+    speech = ~silent[:, None]
+    classes = regression_classes(source, (count * speech)[:, 0], _MLLR_CLASSES, _CLASS_FRAMES)
+    mean = adapt_means(source, count * speech, first * speech, classes).mean
+    mean[silent] = first[silent].sum(0) / count[silent].sum()
+    mean = np.where(
+        own_means | ~speech, (first + _PRIOR_FRAMES * mean) / (count + _PRIOR_FRAMES), mean
+    )
+    squares = second - 2 * mean * first + count * mean**2
+    pooled = squares.sum(0) / count.sum() + 1e-6
+    variance = (squares + _PRIOR_FRAMES * pooled) / (count + _PRIOR_FRAMES)
+    return Stream(mean.astype(np.float32), (1 / variance).astype(np.float32))

@@ -1,0 +1,49 @@
+"""A speaker's articulation model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from shengyun.engine.articulation.posture import Posture
+from shengyun.engine.articulation.sound import Sound
+from shengyun.engine.frames import Framing
+from shengyun.engine.hmm.generation import with_deltas
+from shengyun.engine.hmm.model import Model
+
+LSP, EMA = "lsp", "ema"  #: the two streams: sound, and sensor positions
+
+
+@dataclass(frozen=True)
+class Axes:
+    """The axes along which each stream is modelled.
+
+    Neighbouring sensors move together, and so do neighbouring spectral lines. Diagonal Gaussians
+    would count the same evidence many times, so each stream is turned until it is uncorrelated
+    within a state: one semi-tied covariance for all states.
+    """
+
+    ema: np.ndarray  #: (channels, channels) orthogonal
+    lsp: np.ndarray  #: (width, width), for statics and deltas together
+    lsp_centre: np.ndarray  #: (width,)
+
+    def sound(self, sound: Sound) -> np.ndarray:
+        return ((sound.lsp - self.lsp_centre) @ self.lsp).astype(np.float32)
+
+    def movement(self, positions: np.ndarray) -> np.ndarray:
+        return with_deltas(positions @ self.ema).astype(np.float32)
+
+    def positions(self, statics: np.ndarray) -> np.ndarray:
+        return statics @ self.ema.T
+
+
+@dataclass(frozen=True)
+class ArticulationModel:
+    """All that is known of how one speaker moves."""
+
+    framing: Framing
+    sensors: tuple[str, ...]  #: each has two channels, x (forward) and z (up)
+    aligner: Model
+    hmm: Model  #: of `LSP` and `EMA`; a `DependentModel`, unless it has no regression classes
+    axes: Axes
+    posture: Posture
+    palate: np.ndarray  #: (points, 2) mm, from back to front; only for drawing

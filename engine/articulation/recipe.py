@@ -1,0 +1,25 @@
+"""The choices in training an articulation model."""
+
+from dataclasses import dataclass
+
+from shengyun.frontend.errors import ShengyunError
+
+CONTEXTS = ("monophone", "triphone", "full")
+CLUSTERINGS = ("shared", "separate")
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The first three are the subjects of the paper's three comparisons."""
+
+    context: str = "triphone"
+    clustering: str = "separate"
+    classes: int | str = 32  #: transforms: 0 for independent streams, or "leaf" for one a leaf
+    posture: bool = True
+
+    def __post_init__(self) -> None:
+        for name, choices in (("context", CONTEXTS), ("clustering", CLUSTERINGS)):
+            if (value := getattr(self, name)) not in choices:
+                raise ShengyunError(f"{name} is {value!r}; choose one of {', '.join(choices)}")
+        if self.classes != "leaf" and not (isinstance(self.classes, int) and self.classes >= 0):
+            raise ShengyunError(f"classes is {self.classes!r}; give a number from 0 up, or leaf")

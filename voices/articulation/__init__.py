@@ -1,0 +1,1 @@
+"""Articulograph files, corpora of them, and stored articulation models."""

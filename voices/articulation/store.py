@@ -1,0 +1,79 @@
+"""An articulation model's folder."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from shengyun.engine.articulation.aligner import CEPSTRUM
+from shengyun.engine.articulation.model import EMA, LSP, ArticulationModel, Axes
+from shengyun.engine.articulation.posture import Posture
+from shengyun.engine.frames import Framing
+from shengyun.engine.hmm.dependence import Dependence, DependentModel
+from shengyun.engine.hmm.model import Model
+from shengyun.frontend.phones import PHONES
+from shengyun.voices.articulation.rig import SENSOR_NAME
+from shengyun.voices.bundle import BundleFormat
+
+MODEL_FORMAT = BundleFormat(
+    "articulation model", "articulation.json", 1, "shengyun articulate train"
+)
+
+
+def save_model(
+    model: ArticulationModel, origin: Mapping[str, Any], folder: str | os.PathLike[str]
+) -> None:
+    """`origin` says what the model was made from; it is for people, and is given back as it is."""
+    facts = {
+        "sensors": model.sensors,
+        "framing": asdict(model.framing),
+        "phones": " ".join(PHONES),
+        "origin": dict(origin),
+    }
+    parts = {
+        "aligner": model.aligner.to_arrays(),
+        "hmm": model.hmm.to_arrays(),
+        "axes": vars(model.axes),
+        "posture": vars(model.posture),
+        "drawing": {"palate": model.palate},
+    }
+    # Written even when empty, so that an earlier model's files of these names are replaced.
+    parts["dependence"] = {"classes": np.zeros(0, int), "transforms": np.zeros(0, np.float32)}
+    if isinstance(model.hmm, DependentModel):
+        parts["dependence"] = {
+            name: getattr(model.hmm.dependence, name) for name in parts["dependence"]
+        }
+    arrays = {f"{part}_{name}": x for part, own in parts.items() for name, x in own.items()}
+    MODEL_FORMAT.write(folder, facts, arrays)
+
+
+def load_model(folder: str | os.PathLike[str]) -> tuple[ArticulationModel, dict[str, Any]]:
+    """A model and its origin."""
+    with MODEL_FORMAT.open(folder) as (facts, arrays):
+
+        def part(prefix: str) -> dict[str, np.ndarray]:
+            own = [name for name in arrays if name.startswith(f"{prefix}_")]
+            return {name[len(prefix) + 1 :]: np.array(arrays[name]) for name in own}
+
+        if tuple(facts["phones"].split()) != PHONES:
+            raise ValueError("the phone set is not shengyun's")
+        hmm, sensors = Model.from_arrays(part("hmm"), [LSP, EMA]), tuple(facts["sensors"])
+        if 6 * len(sensors) != hmm.streams[EMA].mean.shape[1]:
+            raise ValueError("the sensors do not fit the arrays")
+        if not all(map(SENSOR_NAME.fullmatch, sensors)):
+            raise ValueError("a sensor's name is not a word")
+        if len((linked := part("dependence"))["classes"]):
+            dependence = Dependence(EMA, LSP, linked["classes"], linked["transforms"])
+            hmm = DependentModel(hmm.forest, hmm.streams, hmm.duration, dependence)
+        model = ArticulationModel(
+            Framing(**facts["framing"]),
+            sensors,
+            Model.from_arrays(part("aligner"), [CEPSTRUM]),
+            hmm,
+            Axes(**part("axes")),
+            Posture(**part("posture")),
+            part("drawing")["palate"],
+        )
+        return model, dict(facts["origin"])
