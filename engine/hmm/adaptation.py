@@ -27,8 +27,8 @@ class Settings(NamedTuple):
 
 # Chosen by the distortion and pitch error of unseen sentences, after five minutes of speech.
 SETTINGS = {
-    "mcep": Settings(32, 600, 600, 30),
-    "lf0": Settings(1, 0, 50, 100),
+    "mcep": Settings(32, 600, 600, 40),
+    "lf0": Settings(1, 0, 20_000, 150),
     "bap": Settings(8, 600, 200, 50),
     DURATION: Settings(4, 100, 20, 5),
 }

@@ -12,9 +12,10 @@ import numpy as np
 import soundfile
 
 from shengyun.engine.frames import Frames
-from shengyun.engine.hmm.gaussians import coefficients
-from shengyun.engine.hmm.model import Model
-from shengyun.engine.hmm.training import Mapper, Scorer
+from shengyun.engine.hmm.gaussians import StreamKind, coefficients
+from shengyun.engine.hmm.model import Model, Stream
+from shengyun.engine.hmm.regression import adapt_means
+from shengyun.engine.hmm.training import Mapper
 from shengyun.engine.hmm.trellis import viterbi
 from shengyun.frontend.sentence import CLAUSE_BREAK, SENTENCE_BREAK, Kind, Sentence
 from shengyun.frontend.storage import replacing
@@ -26,8 +27,10 @@ LONGEST_TAKE = 16.0  #: seconds; a longer recording is cut
 _LONGEST_PIECE = 10.0  # seconds, where pauses allow
 _SENTENCE_PAUSE = 0.15  # seconds; a sentence's end is cut if its pause is this long
 _MARGIN = 0.5  # seconds of silence kept at either end of a piece
-# Pauses are found on a coarse grid, which takes a ninth of the memory.
+# Pauses are found on a coarse grid, which takes a fifth of the memory.
 _STRIDE, _STATES = 2, [1, 3]
+_LEAVE = 0.25  # a state's chance of ending at a step of that grid
+_PASSES = 3
 _PAUSE_PRIOR = -15.0  # between words with no punctuation
 _KINDS: dict[str, Kind] = {
     "？": "question",
@@ -93,17 +96,30 @@ def _gaps(model: Model, take: Take) -> list[_Gap]:
         arcs.append((silences[-1] - 1, silences[-1], 0.0 if marked else _PAUSE_PRIOR))
         if first:
             arcs.append((entry - 2, entry, 0.0))
-    used, column = np.unique(leaves, return_inverse=True)
-    rows = Scorer(model).expand({"mcep": take.observations()["mcep"][::_STRIDE]})["mcep"]
-    emission, table = rows @ coefficients(model.streams["mcep"])[used].T, np.array(arcs)
-    path, _ = viterbi(
-        emission, column, np.full(len(column), 0.25), table[:, :2].astype(int), table[:, 2]
-    )
+    frames = take.observations()["mcep"][::_STRIDE]
+    path = _self_taught_path(model.streams["mcep"], frames, np.array(leaves), np.array(arcs))
     starts, stops = (
         np.minimum(_STRIDE * np.searchsorted(path, silences, side), take.frames).tolist()
         for side in ("left", "right")
     )
     return list(map(_Gap, ends, starts, stops))
+
+
+def _self_taught_path(
+    stream: Stream, frames: np.ndarray, leaves: np.ndarray, arcs: np.ndarray
+) -> np.ndarray:
+    """The node at each frame. Each alignment moves the means toward the speaker for the next."""
+    used, column = np.unique(leaves, return_inverse=True)
+    base = stream = Stream(stream.mean[used], stream.precision[used])
+    rows, leave = StreamKind(frames.shape[1]).expand(frames), np.full(len(leaves), _LEAVE)
+    for _ in range(_PASSES):
+        emission = rows @ coefficients(stream).T
+        path, _ = viterbi(emission, column, leave, arcs[:, :2].astype(int), arcs[:, 2])
+        sums = np.zeros(base.mean.shape)
+        np.add.at(sums, column[path], frames)
+        stream = adapt_means(base, np.bincount(column[path], minlength=len(used)), sums)
+        stream.mean[column[0]] = base.mean[column[0]]  # silence was the speaker's own already
+    return path
 
 
 def _stretches(gaps: list[_Gap], take: Take) -> Iterator[tuple[_Gap, _Gap]]:

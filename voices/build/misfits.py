@@ -6,7 +6,7 @@ cough or an odd sound leaves alone, and by the loss in its worst stretch, which 
 are missing or added. Decoys, takes given another's transcript, show how much a wrong one loses.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -20,40 +20,56 @@ from shengyun.frontend.errors import ShengyunError
 from shengyun.voices.build.takes import Take, shards
 
 REASON = "the transcript does not fit the sound; correct it, or record it again"
+_UNPAIRED = (
+    "most transcripts do not fit their recordings; "
+    "check that each is paired with its own sound, and that the speech is Mandarin"
+)
 
 _STRETCH_FRAMES = 120  # about three syllables
 _DECOYS = 60
 # For the median syllable and the worst stretch: the limit in standard deviations above the usual
 # loss, and its bounds as shares of the way from the usual loss to that of a decoy.
-_DEVIATIONS = np.array([5.0, 6.0])
-_LEAST, _MOST = np.array([0.4, 0.7]), np.array([0.6, 1.0])
-_MIN_CONTRAST = 1.25  # a decoy loses 2 to 4 times as much as a true transcript
+_DEVIATIONS = np.array([5.5, 5.0])
+_LEAST, _MOST = np.array([0.4, 0.58]), np.array([0.6, 1.0])
+# The contrast is how many times more a decoy loses than a corpus's own transcript. It is 3 to 5 for
+# true ones. If all are wrong it is near 1, or up to 2 for a judge that was trained on them.
+_SURE_CONTRAST, _MIN_CONTRAST = 2.6, 1.25
 
 
 class Unpaired(ShengyunError):
-    """Too many transcripts are wrong to tell which."""
+    """Too many transcripts are wrong to build from the rest."""
 
 
-def score_misfits(takes: Sequence[Take], judge: Model, mapper: Mapper = map) -> list[Take]:
-    """The takes with their `misfit`. The judge must be unable to learn a transcript by heart."""
+def score_misfits(
+    takes: Sequence[Take],
+    judge: Model,
+    mapper: Mapper = map,
+    outsider: Callable[[], Model] | None = None,
+) -> list[Take]:
+    """The takes with their `misfit`.
+
+    The judge must be too small to learn a transcript by heart. If it may have learnt much that is
+    wrong all the same, `outsider` is asked for one that was trained on other speech.
+    """
     decoys = _decoys(takes)
+    if not decoys:  # one recording, or one text: there is nothing to compare
+        return list(takes)
     table = np.concatenate(list(mapper(partial(_losses, judge), shards([*takes, *decoys]))))
     losses, wrong = table[: len(takes)], table[len(takes) :]
-    usual = np.median(losses, 0)
-    # Wrong transcripts swell the upper half only, so the spread is taken from the lower.
-    margin = _DEVIATIONS * (usual - np.quantile(losses, 0.25, 0)) / 0.6745
-    if decoys:
-        gap = np.median(wrong, 0) - usual
-        if gap[0] < (_MIN_CONTRAST - 1) * usual[0]:
-            raise Unpaired(
-                "most transcripts fit their recordings no better than another's would; "
-                "check that each is paired with its own sound, and that the speech is Mandarin"
-            )
-        gap = np.maximum(gap, gap[0])
-        margin = margin.clip(_LEAST * gap, _MOST * gap)
-    else:
-        margin = np.maximum(margin, usual)
+    if outsider and np.median(wrong[:, 0]) < _SURE_CONTRAST * np.median(losses[:, 0]):
+        return score_misfits(takes, outsider(), mapper)
+    best = np.quantile(losses[:, 0], 0.25)
+    if np.quantile(wrong[:, 0], 0.25) < _MIN_CONTRAST * best:
+        raise Unpaired(_UNPAIRED)
+
+    likely = losses[losses[:, 0] <= (best + np.median(wrong[:, 0])) / 2]
+    usual = np.median(likely, 0)
+    deviation = 1.4826 * np.median(np.abs(likely - usual), 0)
+    gap = np.maximum.accumulate(np.median(wrong, 0) - usual)
+    margin = (_DEVIATIONS * deviation).clip(_LEAST * gap, _MOST * gap)
     misfits = ((losses - usual) / margin).max(1)
+    if np.mean(misfits > 1) > 0.6:
+        raise Unpaired(_UNPAIRED)
     return [replace(take, misfit=float(misfit)) for take, misfit in zip(takes, misfits)]
 
 

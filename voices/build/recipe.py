@@ -18,6 +18,7 @@ _ANNEALING = (0.02, 0.05, 0.1, 0.3, 1.0, 1.0)  # sharpness of each monophone pas
 STEPS = len(_ANNEALING) + 14
 _ADAPTING = (0.1, 0.3, 1.0)  # sharpness of each pass before pauses are sought
 ADAPTATION_STEPS = len(_ADAPTING) + 9
+_OUTSIDER_SECONDS = 300
 _ASIDE_SHARE, _ASIDE_SECONDS = 0.05, 60  # at most
 
 
@@ -53,7 +54,7 @@ def train(
     model = run.model("growing trees", partial(trainer.tie, monophones, questions, ROUGH_TREES))
     model = reestimate(model, [1, 1])
     run.align(model)
-    misfits = run.drop_misfits(monophones)
+    misfits = run.drop_misfits(monophones, partial(_outsider, run.takes, mapper))
 
     aside = run.set_aside()
     model = run.model("growing trees", partial(trainer.tie, model, questions, FINAL_TREES))
@@ -94,6 +95,17 @@ def adapt(
     return Trained(model, run.takes, misfits, run.trainer.history, aside, untested)
 
 
+def _outsider(takes: list[Take], mapper: Mapper) -> Model:
+    """The default voice, moved to the speaker by transforms too few to learn their transcripts."""
+    sample = takes[:: max(1, round(sum(take.seconds for take in takes) / _OUTSIDER_SECONDS))]
+    trainer = Trainer(stream_kinds(takes[0].features.framing), shards(sample), mapper)
+    model = seed = seed_model(sample, mapper)
+    for sharpness in _ADAPTING:
+        rows = trainer.tied_statistics(model, sharpness).rows
+        model = adaptation.adapt(seed, rows, silent_leaves(seed, sample), each_leaf=False)
+    return model
+
+
 class _Run:
     """The takes as training goes on. Each step is announced, and is done only once."""
 
@@ -122,9 +134,9 @@ class _Run:
         self.takes = self._journal.takes(work, self.takes)
         self.use(self.takes)
 
-    def drop_misfits(self, judge: Model) -> list[Take]:
+    def drop_misfits(self, judge: Model, outsider: Callable[[], Model] | None = None) -> list[Take]:
         self._step("checking transcripts")
-        work = partial(score_misfits, self.takes, judge, self._mapper)
+        work = partial(score_misfits, self.takes, judge, self._mapper, outsider)
         judged = self._journal.takes(work, self.takes)
         self.takes = [take for take in judged if take.misfit <= 1]
         self.use(self.takes)
