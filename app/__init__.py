@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from shengyun.frontend.errors import ShengyunError as ShengyunError
     from shengyun.frontend.sentence import Syllable as Syllable
     from shengyun.movement import Movement as Movement
+    from shengyun.listening import Listener as Listener
     from shengyun.reading import Reading as Reading
     from shengyun.reading import read as read
     from shengyun.speech import Mark as Mark
@@ -27,6 +28,7 @@ __version__ = "0.1.0"
 _MODULES = {
     "Articulator": "articulation",
     "Build": "building",
+    "Listener": "listening",
     "Mark": "speech",
     "Movement": "movement",
     "Reading": "reading",
