@@ -6,6 +6,7 @@ import numpy as np
 
 from shengyun.engine import parametric
 from shengyun.engine.plan import Plan
+from shengyun.frontend.errors import ShengyunError
 from shengyun.options import Options
 
 
@@ -17,5 +18,23 @@ class Rendered(NamedTuple):
 
 
 def render(plan: Plan, options: Options) -> Rendered:
+    if _wants_units(plan, options):
+        from shengyun.unit_backend import Units  # speaking by HMM never loads it
+
+        return Rendered(*Units(options.voice).render(plan, options.style.pitch))
     samples = parametric.render(plan, options.voice.acoustics)
     return Rendered(samples, ["hmm"] * len(plan.sentence.syllables))
+
+
+def _wants_units(plan: Plan, options: Options) -> bool:
+    voice = options.voice
+    if options.backend == "hmm" and not voice.has_hmms:
+        raise ShengyunError(
+            f"the voice in {voice.folder} has units but no HMMs; use the backend units, "
+            "or train HMMs with `shengyun voice build --units`"
+        )
+    if options.backend != "auto":
+        return options.backend == "units"
+    if voice.has_hmms and voice.acoustics.covers(plan.sentence):
+        return False
+    return not voice.has_hmms or (voice.units_path is not None and voice.units_path.exists())

@@ -9,15 +9,17 @@ import numpy as np
 from shengyun.engine.frames import Framing
 from shengyun.frontend.phones import split
 from shengyun.unitdb.alignment import Alignment
+from shengyun.unitdb.cleaning import clean
 from shengyun.unitdb.features import Prosody, describe
 from shengyun.unitdb.phonetics import STOPS, VOICED
 from shengyun.unitdb.pitch_marks import find_marks
 from shengyun.unitdb.tracks import Tracks, measure, steady_pitch
-from shengyun.unitdb.unit import CREAK, MARGIN, PERIODIC, SPECTRUM_POINTS, TRACK, Sound, Unit, UnitName
+from shengyun.unitdb.unit import CREAK, FADED, MARGIN, PERIODIC, SPECTRUM_POINTS, TRACK, Sound, Unit, UnitName
 
 SPEECH_LEVEL = 0.08  #: RMS of the loud part of every recording, as the HMM backend speaks
 _CLOSURE = 6  # frames of the silence before a stop that are kept as its closure
 _SEARCH = 12  # frames on either side of a boundary in which a closure is looked for
+_LATE_COST = 3  # dB a frame past the boundary, or the dip after a ch would pass for its closure
 _CLOSED = 18  # dB below its peak at which a vowel has ended
 _VOICED = 14  # dB below the start of a vowel at which its voicing has begun
 _AUDIBLE = 25  # dB below a syllable's peak; what is weaker does not count in its features
@@ -28,6 +30,7 @@ def cut_units(alignment: Alignment, samples: np.ndarray, framing: Framing, foot:
     """The units of a recording. `foot` is the bottom of the speaker's range in semitones."""
     hop, contexts = framing.hop, alignment.contexts
     first, last = alignment.edges[0, 0] - _PAD, alignment.edges[-1, 2] + MARGIN
+    samples = clean(samples, framing, 2 ** (foot / 12))
     samples = _levelled(_excerpt(samples, first * hop, last * hop), hop)
     steps, tracks = _excerpt(alignment.pitch, first, last), measure(samples, framing)
     landmarks = _landmarks(alignment, alignment.edges - first, steps > 0, tracks)
@@ -53,7 +56,9 @@ def cut_units(alignment: Alignment, samples: np.ndarray, framing: Framing, foot:
         own = marks[(marks["at"] >= low * hop) & (marks["at"] < high * hop)].copy()
         own["at"] -= low * hop
         sound = Sound(samples[low * hop : high * hop], own, track[low:high], release - low, voicing - low)
-        points = np.linspace(voicing, end - 1, SPECTRUM_POINTS).round().astype(int)
+        level = tracks.level[voicing:end]
+        strong = voicing + np.flatnonzero(level > level.max() - FADED)
+        points = np.linspace(strong[0], strong[-1], SPECTRUM_POINTS).round().astype(int)
         name, pinyin = UnitName(alignment.name, position), contexts[position].pinyin
         units.append(Unit(name, pinyin, text, features, tracks.cepstra[points], sound))
     return units
@@ -80,7 +85,8 @@ def _closure(tracks: Tracks, vowel: int, boundary: int, middle: int) -> tuple[in
     """Where the closure near a boundary starts and ends. The vowel before starts at `vowel`."""
     low = max(boundary - _SEARCH, (vowel + boundary + 1) // 2)
     high = max(min(boundary + _SEARCH, middle - 1), low + 1)
-    quietest = low + int(np.argmin((tracks.level + tracks.high)[low:high]))
+    late = _LATE_COST * np.maximum(np.arange(low, high) - boundary, 0)
+    quietest = low + int(np.argmin((tracks.level + tracks.high)[low:high] + late))
     rise = tracks.high[quietest:high] - tracks.high[quietest:high].min()
     release = quietest + max(int(np.argmax(rise > min(10, rise.max() / 2))) - 1, 0)
     start, closed = quietest, tracks.level[vowel : quietest + 1].max() - _CLOSED

@@ -4,7 +4,7 @@ The groups are those of Wu, Cai and Cai, "Perceptual evaluation weight training 
 Text-to-Speech synthesis". The paper does not list their members, so these are shengyun's.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -123,6 +123,14 @@ def describe(contexts: Sequence[Context], prosody: Sequence[Prosody]) -> np.ndar
             rows.append((*segmental, *position, *prosody[index], *before[2:], *after[2:]))
         start = end + 1
     return np.array(rows, np.float32)
+
+
+def weights_named(weights: np.ndarray) -> dict[str, float]:
+    return {feature.name: weight for feature, weight in zip(WEIGHTED, weights.tolist())}
+
+
+def weights_from(named: Mapping[str, float]) -> np.ndarray:
+    return np.array([float(named[feature.name]) for feature in WEIGHTED])
 
 
 def distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:

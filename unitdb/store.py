@@ -20,7 +20,7 @@ from shengyun.engine.frames import Framing
 from shengyun.frontend.errors import ShengyunError
 from shengyun.frontend.phones import split
 from shengyun.frontend.storage import replacing
-from shengyun.unitdb.features import FEATURES, WEIGHTED
+from shengyun.unitdb.features import FEATURES, WEIGHTED, weights_from, weights_named
 from shengyun.unitdb.levels import Levels
 from shengyun.unitdb.phonetics import sound_key
 from shengyun.unitdb.unit import CEPSTRA, MARK, SPECTRUM_POINTS, TRACK, Sound, Unit, UnitName
@@ -49,6 +49,11 @@ class Speaker:
     framing: Framing
     pitch_range: tuple[float, float]  #: natural log F0
 
+    @classmethod
+    def from_json(cls, facts: dict[str, Any]) -> "Speaker":
+        low, high = map(float, facts["pitch_range"])
+        return cls(**facts | {"framing": Framing(**facts["framing"]), "pitch_range": (low, high)})
+
 
 @dataclass(frozen=True)
 class Candidates:
@@ -69,7 +74,7 @@ class UnitStore:
 
     def __init__(self, path: Path) -> None:
         self.path, self._lock = path, threading.Lock()
-        self._candidates: dict[tuple[str, int], Candidates] = {}
+        self._candidates: dict[tuple[str, int | None], Candidates] = {}
         self.sound = lru_cache(_CACHED_SOUNDS)(self._sound)
         with self._reading():
             address = path.resolve().as_uri() + "?mode=ro&immutable=1"
@@ -84,12 +89,9 @@ class UnitStore:
                     f"up to {SCHEMA_VERSION}; upgrade shengyun"
                 )
             facts = {name: json.loads(value) for name, value in self._rows("select * from facts")}
-            about = facts["speaker"]
-            low, high = map(float, about["pitch_range"])
-            about |= {"framing": Framing(**about["framing"]), "pitch_range": (low, high)}
-            self.speaker, self.levels = Speaker(**about), Levels(**facts["levels"])
+            self.speaker, self.levels = Speaker.from_json(facts["speaker"]), Levels(**facts["levels"])
             #: trained on the corpus itself; what a listener teaches is kept elsewhere
-            self.weights = np.array([facts["weights"][feature.name] for feature in WEIGHTED], float)
+            self.weights = weights_from(facts["weights"])
 
     def close(self) -> None:
         self._db.close()
@@ -98,13 +100,13 @@ class UnitStore:
         if hasattr(self, "_db"):
             self.close()
 
-    def candidates(self, phones: str, tone: int) -> Candidates:
-        """The units with a `sound_key` and a tone. There may be none."""
+    def candidates(self, phones: str, tone: int | None) -> Candidates:
+        """The units with a `sound_key` and a tone, or any tone. There may be none."""
         if (found := self._candidates.get((phones, tone))) is None:
             with self._reading():
                 rows = self._rows(
                     "select id, recording, position, text, features, spectra from units "
-                    "where phones = ? and tone = ? order by id",
+                    "where phones = ? and tone = coalesce(?, tone) order by id",
                     (phones, tone),
                 )
                 features, spectra = (b"".join(row[column] for row in rows) for column in (4, 5))
@@ -174,7 +176,7 @@ def write_store(
         try:
             with closing(Database(scratch)) as db:
                 db.executescript(
-                    "pragma journal_mode = off; pragma synchronous = off; "
+                    "pragma page_size = 1024; pragma journal_mode = off; pragma synchronous = off; "
                     f"pragma application_id = {_APPLICATION_ID}; pragma user_version = {SCHEMA_VERSION}"
                 )
                 for table, columns in _COLUMNS.items():
@@ -218,7 +220,7 @@ def _insert(db: Database, recordings: Iterable[list[Unit]], rate: int) -> np.nda
 
 
 def _put_weights(db: Database, weights: np.ndarray) -> None:
-    _put_facts(db, weights={f.name: weight for f, weight in zip(WEIGHTED, weights.tolist())})
+    _put_facts(db, weights=weights_named(weights))
 
 
 def _put_facts(db: Database, **facts: object) -> None:

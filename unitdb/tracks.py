@@ -12,7 +12,8 @@ from shengyun.unitdb.unit import CEPSTRA
 _BANDS = 20
 _FLOOR = 1e-9  # power, 70 dB below speech
 _LOW, _HIGH = 1000, 2000  # Hz; below the one is voice, above the other bursts and frication
-_ROUGH = 0.5  # semitones of mean second difference; quantisation alone gives 0.15
+_ROUGH = 0.8  # semitones of mean second difference; quantisation alone gives 0.15
+_BRIDGE = 4  # frames; a shorter gap is the tracker's fault more often than the voice's
 _LEAP = 3.0  # semitones that a voice does not move unheard within a syllable
 
 
@@ -67,6 +68,8 @@ def steady_pitch(steps: np.ndarray, level: np.ndarray, foot: float) -> tuple[np.
             if abs(pitch[near] - pitch[known]) < _LEAP:
                 steady[slice(*span)], known = True, span[side] - side
     (heard,) = steady.nonzero()
+    for start, end in runs(~steady):
+        steady[start:end] = end - start <= _BRIDGE
     return np.interp(np.arange(len(pitch)), heard, pitch[heard]), steady
 
 

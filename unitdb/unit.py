@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 MARGIN = 4  #: frames of the recording kept on either side of a unit, for the windows at its ends
+FADED = 16  #: dB below a syllable's peak; a nasal is stronger, a word's dying end weaker
 NOISE, PERIODIC, CREAK = range(3)  #: what lies at a pitch mark
 #: (frames,) what is measured at each frame of a unit
 TRACK = np.dtype([("level", "<f2"), ("change", "<f2"), ("pitch", "<f4"), ("steady", "?")])

@@ -1,5 +1,6 @@
 """Making a voice's unit store from aligned takes."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,12 +10,16 @@ import numpy as np
 from shengyun.engine.acoustics import Acoustics
 from shengyun.engine.frames import Framing
 from shengyun.frontend.errors import ShengyunError
+from shengyun.frontend.storage import data_home
+from shengyun.unitdb import training
 from shengyun.unitdb.alignment import PITCH_STEPS, Alignment, contexts_of, semitones
 from shengyun.unitdb.cutting import cut_units
+from shengyun.unitdb.lessons import corpus_lessons
 from shengyun.unitdb.store import Speaker, UnitStore, write_store
 from shengyun.unitdb.unit import Unit
 from shengyun.voices.bundle import prepare_folder
 from shengyun.voices.corpus.sound import load_sound
+from shengyun.voices.voice import DEFAULT_FOLDER, UNITS_FILE, VOICE_FORMAT, Voice
 
 if TYPE_CHECKING:  # installing units must not need the build extra
     from shengyun.voices.build.takes import Take
@@ -29,9 +34,36 @@ def build_units(
 
     `progress(done, total)` is called after each recording.
     """
-    speaker = Speaker(folder.resolve().name, "", "", acoustics.framing, acoustics.pitch_range)
+    has_voice = (folder / VOICE_FORMAT.manifest).exists()
+    voice = Voice.load(folder) if has_voice else Voice(folder.resolve().name, "", "", acoustics)
+    speaker = Speaker(voice.name, voice.licence, voice.credit, acoustics.framing, acoustics.pitch_range)
+    store_takes(takes, speaker, folder / UNITS_FILE, progress)
+
+
+def destination(folder: str | None) -> tuple[Voice, Path]:
+    """The voice that would speak units built for a folder, or for no folder, and their file.
+
+    It fails now, and not after the aligning, if they could not be written there.
+    """
+    if folder is None or Path(folder).resolve() == DEFAULT_FOLDER.resolve():
+        return Voice.load(), prepare_folder(data_home()) / UNITS_FILE
+    is_new, path = not os.path.lexists(folder), prepare_folder(folder)
+    if is_new:
+        path.rmdir()
+    return Voice.load(path if (path / VOICE_FORMAT.manifest).exists() else None), path / UNITS_FILE
+
+
+def store_takes(
+    takes: "Sequence[Take]", speaker: Speaker, path: Path, progress: Progress | None = None
+) -> None:
+    """Write a store at the speaker's sample rate, with weights trained on its own corpus."""
     sources = [(alignment_of(take, speaker.framing), take.recording.path) for take in takes]
-    store_units(prepare_folder(folder) / "units.db", speaker, sources, lambda s: s.weights, progress)
+    store_units(path, speaker, sources, _corpus_weights, progress)
+
+
+def _corpus_weights(store: UnitStore) -> np.ndarray:
+    lessons = corpus_lessons(store)
+    return training.train(lessons, training.EQUAL_WEIGHTS)[-1].weights if lessons else store.weights
 
 
 def alignment_of(take: "Take", framing: Framing) -> Alignment:
@@ -66,4 +98,5 @@ def store_units(
             if progress:
                 progress(done, len(sources))
 
+    prepare_folder(path.parent)
     write_store(path, speaker, recordings(), train)

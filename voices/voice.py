@@ -1,20 +1,24 @@
 """A voice, and its folder."""
 
 import os
-from dataclasses import asdict, dataclass, field
-from functools import cache
+from dataclasses import asdict, dataclass, field, replace
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from shengyun.engine.acoustics import STREAMS, Acoustics
 from shengyun.engine.frames import Framing
 from shengyun.engine.hmm.model import Model
 from shengyun.frontend.phones import PHONES
+from shengyun.frontend.storage import data_home
 from shengyun.voices.bundle import BundleFormat
 from shengyun.voices.prosody import ProsodyModel, default_prosody
 
 VOICE_FORMAT = BundleFormat("voice", "voice.json", 1, "shengyun voice build")
 DEFAULT_FOLDER = Path(__file__).parent / "default"
+UNITS_FILE = "units.db"
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +36,18 @@ class Voice:
     own_prosody: ProsodyModel | None = field(default=None, repr=False)
     corpus: dict[str, Any] = field(default_factory=dict, repr=False)  #: what it was built from
     folder: Path | None = None
+    #: if not, it has only units, and `acoustics` are the default voice's at this speaker's pitch
+    has_hmms: bool = True
 
     @classmethod
     def load(cls, folder: str | os.PathLike[str] | None = None) -> "Voice":
         """Open the voice in a folder, or the default voice."""
-        return _default_voice() if folder is None else _read(Path(folder))
+        if folder is None:
+            return _default_voice()
+        path = Path(folder)
+        if os.path.isfile(path / UNITS_FILE) and not (path / VOICE_FORMAT.manifest).exists():  # noqa: PTH113
+            return _of_units(path)
+        return _read(path)
 
     @property
     def sample_rate(self) -> int:
@@ -45,6 +56,21 @@ class Voice:
     @property
     def prosody(self) -> ProsodyModel:
         return self.own_prosody or default_prosody()
+
+    @cached_property
+    def is_default(self) -> bool:
+        return self._place == DEFAULT_FOLDER.resolve()
+
+    @property
+    def units_path(self) -> Path | None:
+        """Where its unit store is, or would be. The default voice's is with the user's data."""
+        if self.is_default:
+            return data_home() / UNITS_FILE
+        return self._place and self._place / UNITS_FILE
+
+    @cached_property
+    def _place(self) -> Path | None:
+        return self.folder and self.folder.resolve()
 
 
 def save_voice(voice: Voice, folder: str | os.PathLike[str]) -> None:
@@ -70,6 +96,18 @@ def save_voice(voice: Voice, folder: str | os.PathLike[str]) -> None:
 @cache
 def _default_voice() -> Voice:
     return _read(DEFAULT_FOLDER)
+
+
+def _of_units(folder: Path) -> Voice:
+    from shengyun.unitdb.store import open_store
+
+    speaker, base = open_store(folder.resolve() / UNITS_FILE).speaker, _default_voice().acoustics
+    (low, high), (new_low, new_high) = base.pitch_range, speaker.pitch_range
+    scale, pitch = (new_high - new_low) / (high - low), base.model.streams["lf0"]
+    mean = (pitch.mean * scale + [new_low - low * scale, 0, 0]).astype(np.float32)
+    model = replace(base.model, streams=base.model.streams | {"lf0": replace(pitch, mean=mean)})
+    acoustics = replace(base, model=model, pitch_range=speaker.pitch_range)
+    return Voice(speaker.name, speaker.licence, speaker.credit, acoustics, folder=folder, has_hmms=False)
 
 
 def _read(folder: Path) -> Voice:

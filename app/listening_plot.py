@@ -1,0 +1,47 @@
+"""A picture of weight training, after figures 2 and 3 of the paper."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from matplotlib.figure import Figure
+
+from shengyun.frontend.errors import ShengyunError
+from shengyun.frontend.storage import replacing
+from shengyun.unitdb.features import WEIGHTED
+
+if TYPE_CHECKING:
+    from shengyun.listening import Training
+
+_COLOURS = {"segmental": "C0", "position": "C1", "prosodic": "C2", "neighbours": "C4"}
+_TRACED = 6  # the heaviest weights
+
+
+def plot_training(training: "Training", path: str | os.PathLike[str]) -> None:
+    check_format(path)
+    figure = Figure((11, 7), layout="constrained")
+    figure.suptitle(f"The {training.rule} rule on {training.syllables:,} syllables ({training.source})")
+    axes = figure.subplot_mosaic([["error", "bars"], ["agreement", "bars"], ["paths", "bars"]])
+    axes["error"].plot(training.errors)
+    axes["error"].set_ylabel("matching error")
+    axes["agreement"].plot([100 * share for share in training.agreements])
+    axes["agreement"].set_ylabel("agreement, %")
+    for name in sorted(training.weights, key=training.weights.__getitem__)[: -_TRACED - 1 : -1]:
+        axes["paths"].plot([weights[name] for weights in training.history], label=name)
+    axes["paths"].set(xlabel="pass", ylabel="weight")
+    axes["paths"].legend(fontsize="small", ncols=2)
+
+    bars = axes["bars"]
+    for group, colour in _COLOURS.items():
+        names = [feature.name for feature in WEIGHTED if feature.group == group]
+        bars.barh(names, [training.weights[name] for name in names], color=colour, label=group)
+    bars.plot(list(training.history[0].values()), range(len(WEIGHTED)), "k|", label="at the start")
+    bars.set(xlabel="weight", ylim=(len(WEIGHTED) - 0.4, -0.6))
+    bars.legend(loc="lower right")
+    with replacing(path) as scratch:
+        figure.savefig(scratch, format=Path(path).suffix[1:].lower())
+
+
+def check_format(path: str | os.PathLike[str]) -> None:
+    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise ShengyunError(f"cannot draw to {path}; end its name in .png, .svg or .pdf")

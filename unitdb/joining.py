@@ -1,0 +1,58 @@
+"""From chosen units to sound, by pitch-synchronous overlap-add."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from shengyun.engine.loudness import apply_gain
+from shengyun.unitdb.features import COLUMN
+from shengyun.unitdb.psola import retune
+from shengyun.unitdb.selection import Slot
+from shengyun.unitdb.shaping import Shape, meet, shape
+from shengyun.unitdb.splicing import splice
+from shengyun.unitdb.store import Speaker, UnitStore
+from shengyun.unitdb.timing import Piece
+
+
+def join(
+    slots: Sequence[Slot], choices: Sequence[int | None], store: UnitStore, frames: int, shift: float = 0.0
+) -> np.ndarray:
+    """`hop` samples for each of `frames`, `shift` semitones up; silent where nothing is chosen."""
+    framing = store.speaker.framing
+    out = np.zeros(frames * framing.hop, np.float32)
+    for run in _runs(slots, choices, store):
+        shapes = [shape(piece) for piece in run]
+        for left, right in zip(shapes, [*shapes[1:], None]):
+            meet(left, right)
+        start, end = run[0].target.start, run[-1].target.end
+        out[start * framing.hop : end * framing.hop] = _render(shapes, store.speaker, shift)
+    return out
+
+
+def _runs(slots: Sequence[Slot], choices: Sequence[int | None], store: UnitStore) -> Iterator[list[Piece]]:
+    """The pieces between one pause or missing syllable and the next."""
+    ids = [None if n is None else int(slot.candidates.ids[n]) for slot, n in zip(slots, choices)]
+    run: list[Piece] = []
+    for index, (slot, unit) in enumerate(zip(slots, ids)):
+        if unit is None:
+            continue
+        last = slot.target.pause_after or ids[index + 1] is None
+        loudness = float(slot.candidates.features[choices[index], COLUMN["loudness"]])
+        joined = bool(run) and run[-1].continued, not last and ids[index + 1] == unit + 1
+        run.append(Piece(store.sound(unit), slot.target, loudness, slot.retoned, *joined))
+        if last:
+            yield run
+            run = []
+
+
+def _render(shapes: Sequence[Shape], speaker: Speaker, shift: float) -> np.ndarray:
+    framing = speaker.framing
+    sounds = [retune(each.piece.sound, each.retuning() + shift, framing) for each in shapes]
+    foot = float(np.exp(speaker.pitch_range[0])) * 2 ** (shift / 12)
+    samples = splice(sounds, [each.sources for each in shapes], framing, foot)
+    gain = 10 ** (np.concatenate([each.gain for each in shapes]) / 20)
+    samples = apply_gain(samples, gain, framing.hop)
+    ramp = np.linspace(0, 1, framing.hop, dtype=np.float32)
+    samples[: framing.hop] *= ramp
+    samples[-framing.hop :] *= ramp[::-1]
+    return samples

@@ -1,0 +1,112 @@
+"""Choosing a unit for each syllable: target costs, join costs and the Viterbi search."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from shengyun.frontend.phones import split
+from shengyun.unitdb.features import COLUMN, distances
+from shengyun.unitdb.phonetics import sound_key
+from shengyun.unitdb.store import Candidates, UnitStore
+from shengyun.unitdb.targets import Target
+
+BEAM = 16  #: candidates kept for their target cost; any with a neighbour next to it is kept too
+#: Join costs, on the scale of target costs, which are near 0.5.
+CUT_COST = 0.25
+_SPECTRAL_COST = 0.02  # a dB between the spectra that meet in a voiced join
+_PITCH_COST = 0.01  # a semitone by which the step between two units is not the plan's
+
+
+@dataclass(frozen=True)
+class Slot:
+    """A syllable and the units that could say it. With none, the HMMs must."""
+
+    target: Target
+    candidates: Candidates
+    retoned: bool  #: the store lacks the tone, so these are the syllable's units in other tones
+    distances: np.ndarray  #: (candidates, 29) from the target
+
+
+def candidates_for(pinyin: str, store: UnitStore) -> tuple[Candidates, bool]:
+    """The units with a syllable's initial, final and tone, or else, with True, in any tone."""
+    exact = store.candidates(sound_key(pinyin), split(pinyin).tone)
+    return exact or store.candidates(sound_key(pinyin), None), not exact
+
+
+def slots_of(targets: Sequence[Target], store: UnitStore) -> list[Slot]:
+    slots = []
+    for target in targets:
+        found, retoned = candidates_for(target.pinyin, store)
+        slots.append(Slot(target, found, retoned, distances(found.features, target.features)))
+    return slots
+
+
+def join_costs(left: Slot, right: Slot, lefts: np.ndarray, rights: np.ndarray) -> np.ndarray:
+    """(lefts, rights) the cost of each of some candidates of one slot before those of the next."""
+    if right.target.pause_before:
+        return np.zeros((len(lefts), len(rights)))
+    step = _pitch_errors(left, lefts, 1)[:, None] - _pitch_errors(right, rights, -1)
+    costs = CUT_COST + _PITCH_COST * np.abs(step)
+    if right.target.glides_in:
+        apart = left.candidates.spectra[lefts, None, -1] - right.candidates.spectra[rights, 0]
+        costs += _SPECTRAL_COST * np.sqrt(np.square(apart).sum(-1))
+    return np.where(left.candidates.ids[lefts, None] + 1 == right.candidates.ids[rights], 0, costs)
+
+
+def select(
+    slots: Sequence[Slot], weights: np.ndarray, fixed: Mapping[int, int] | None = None
+) -> list[int | None]:
+    """The cheapest candidate of each slot, taking any that is `fixed` as given."""
+    costs = [slot.distances @ weights for slot in slots]
+    kept = [_pruned(slots, index, costs[index]) for index in range(len(slots))]
+    for index, choice in (fixed or {}).items():
+        kept[index] = np.array([choice])
+
+    totals: list[np.ndarray] = []
+    came_from: list[np.ndarray | None] = []
+    for index, rows in enumerate(kept):
+        total, best = costs[index][rows], None
+        if index and len(rows) and len(kept[index - 1]):
+            joins = join_costs(slots[index - 1], slots[index], kept[index - 1], rows)
+            paths = totals[-1][:, None] + joins
+            total, best = total + paths.min(0), paths.argmin(0)
+        totals.append(total)
+        came_from.append(best)
+
+    choices: list[int | None] = []
+    place = None
+    for rows, total, best in zip(kept[::-1], totals[::-1], came_from[::-1]):
+        if place is None and len(rows):
+            place = int(total.argmin())
+        choices.append(None if place is None else int(rows[place]))
+        place = None if best is None else int(best[place])
+    return choices[::-1]
+
+
+def joins_in_context(slots: Sequence[Slot], choices: Sequence[int | None], index: int) -> np.ndarray:
+    """For each candidate of one slot, its join costs with the units chosen on either side."""
+    slot, rows = slots[index], np.arange(len(slots[index].candidates))
+    costs = np.zeros(len(rows))
+    if index and (before := choices[index - 1]) is not None:
+        costs += join_costs(slots[index - 1], slot, np.array([before]), rows)[0]
+    if index + 1 < len(slots) and (after := choices[index + 1]) is not None:
+        costs += join_costs(slot, slots[index + 1], rows, np.array([after]))[:, 0]
+    return costs
+
+
+def _pruned(slots: Sequence[Slot], index: int, costs: np.ndarray) -> np.ndarray:
+    if len(costs) <= BEAM:
+        return np.arange(len(costs))
+    keep, ids = np.zeros(len(costs), bool), slots[index].candidates.ids
+    keep[np.argsort(costs, kind="stable")[:BEAM]] = True
+    for side in (-1, 1):
+        if 0 <= index + side < len(slots) and len(others := slots[index + side].candidates.ids):
+            keep |= others.take(others.searchsorted(ids + side), mode="clip") == ids + side
+    return np.flatnonzero(keep)
+
+
+def _pitch_errors(slot: Slot, rows: np.ndarray, side: int) -> np.ndarray:
+    """Semitones by which candidates lie above the target at their start (-1) or end (1)."""
+    errors = slot.candidates.features[rows] - slot.target.features
+    return errors[:, COLUMN["pitch"]] + side * errors[:, COLUMN["pitch slope"]] / 2

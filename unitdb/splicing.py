@@ -1,0 +1,42 @@
+"""Changing length, and passing from unit to unit, by overlap-add of windows that are in phase.
+
+Each window is moved to where it best continues the one before (Verhelst and Roelands' WSOLA).
+In a vowel that drops or repeats whole periods, and it holds in creak and across a join too,
+where pitch marks alone do not.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from shengyun.engine.frames import Framing
+
+_STEP_SECONDS = 0.010  # half a window; 7 and 16 ms both scored lower
+_REACH_SECONDS = 0.005  # by which a window may be moved: half a period of 100 Hz
+
+
+def splice(
+    sounds: Sequence[np.ndarray], warps: Sequence[np.ndarray], framing: Framing, foot_hertz: float
+) -> np.ndarray:
+    """The sounds in a row. A warp gives its sound's frame at each frame edge of the result."""
+    hop, rate = framing.hop, framing.sample_rate
+    reach = round(rate * max(_REACH_SECONDS, 0.6 / foot_hertz))
+    step = max(round(rate * _STEP_SECONDS), round(1.2 * rate / foot_hertz))
+    window = np.hanning(2 * step + 1)[:-1].astype(np.float32)
+    edges = hop * np.cumsum([0, *(len(warp) - 1 for warp in warps)])
+    out = np.zeros(edges[-1] + 3 * step, np.float32)
+    margin, following = 2 * step + reach, np.zeros(2 * step, np.float32)
+    centres = np.arange(0, edges[-1] + step, step)
+    owners = np.split(centres, centres.searchsorted(edges[1:-1]))
+    for sound, warp, edge, places in zip(sounds, warps, edges, owners):
+        padded = np.pad(sound, margin)
+        wanted = np.interp((places - edge) / hop, np.arange(len(warp)), warp) * hop + margin - step
+        for place, start in zip(places.tolist(), wanted.astype(int).tolist()):
+            near = padded[start - reach : start + reach + 2 * step]
+            likeness = np.correlate(near, following * window)
+            likeness /= np.sqrt(np.correlate(near * near, window) + 1e-9)
+            if likeness.any():
+                start += int(likeness.argmax()) - reach
+            out[place : place + 2 * step] += window * padded[start : start + 2 * step]
+            following = padded[start + step : start + 3 * step]
+    return out[step : step + edges[-1]]
