@@ -17,7 +17,7 @@ from shengyun import __version__
 from shengyun.frontend.errors import ShengyunError
 from shengyun.options import VoiceSource
 from shengyun.reading import LexiconSource
-from shengyun.server import api, preview
+from shengyun.server import api, listen, preview
 from shengyun.server.catalogue import Catalogue
 from shengyun.server.errors import ApiError, handle_errors
 from shengyun.server.gate import Gate
@@ -70,6 +70,7 @@ def create_app(
     )
     app.include_router(api.router(catalogue, workers))
     app.include_router(preview.router(catalogue, workers))
+    app.include_router(listen.router(catalogue.default, lexicon))
     if key:
         app.include_router(key.router())
     files = {path.name: path for path in PAGES.iterdir() if path.suffix in _MEDIA_TYPES}

@@ -365,6 +365,12 @@ def test_other_sites_may_link_but_not_fetch(server):
     assert "default-src 'none'" in server.web.get("/").headers["content-security-policy"]
 
 
+def test_the_listening_page_is_behind_the_same_guards(server):
+    assert "default-src 'none'" in server.web.get("/listen").headers["content-security-policy"]
+    assert server.web.get("/listen").status_code == 200
+    error_of(server.web.post("/pages/api/listen/reset", headers={"Origin": "null"}), 403)
+
+
 def test_a_server_opened_to_the_network_answers_programs_by_any_name():
     def status(name, browser):
         origin = {"Origin": f"http://{name}"} if browser else {}
