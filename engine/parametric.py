@@ -1,5 +1,7 @@
 """The HMM backend: a plan to vocoder parameters to sound."""
 
+from functools import cache
+
 import numpy as np
 
 from shengyun.engine.acoustics import Acoustics
@@ -33,8 +35,8 @@ def render(plan: Plan, voice: Acoustics) -> np.ndarray:
     for phone in silent.nonzero()[0].tolist():
         start, end = ends[phone] - lengths[phone], ends[phone]
         middle = start if phone == 0 else end if phone == len(ends) - 1 else (start + end) // 2
-        mcep[start:middle, 0] -= _FADE * np.linspace(0, 1, middle - start)
-        mcep[middle:end, 0] -= _FADE * np.linspace(1, 0, end - middle)
+        mcep[start:middle, 0] -= _fade(middle - start)
+        mcep[middle:end, 0] -= _fade(end - middle)[::-1]
         place[middle:] += skipped[phone]
     mcep[:, 0] += np.log(_OUTPUT_GAIN)
 
@@ -42,3 +44,8 @@ def render(plan: Plan, voice: Acoustics) -> np.ndarray:
     hops = np.zeros((len(plan.log_f0), voice.framing.hop), np.float32)
     hops[place] = vocoder_for(voice.framing).render(Frames(mcep, log_f0, bap)).reshape(len(place), -1)
     return hops.ravel()
+
+
+@cache
+def _fade(frames: int) -> np.ndarray:
+    return np.linspace(0, _FADE, frames, dtype=np.float32)

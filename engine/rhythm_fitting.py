@@ -10,7 +10,7 @@ from shengyun.engine.rhythm import FACTORS, Rhythm, factor_levels, usual_lengths
 from shengyun.frontend.labels import Labels
 from shengyun.frontend.sentence import CLAUSE_BREAK, Sentence
 
-_PRIOR = 20.0  # syllables' worth of belief that a factor changes nothing
+_PRIOR = 60.0  # syllables' worth of belief that a factor changes nothing
 #: Seconds, for a reader with no hurry. A corpus of single sentences shows only the first.
 _PAUSES = {"clause": 0.22, "sentence": 0.45, "paragraph": 0.8}
 _MIN_PAUSES = 30

@@ -10,10 +10,12 @@ from shengyun.engine.hmm.model import Model
 from shengyun.frontend.labels import COLUMN
 from shengyun.frontend.phones import PHONES
 from shengyun.voices.build.takes import Take
+from shengyun.voices.build.tying import is_word_list
 
 _SAMPLE_SECONDS = 900  # of the corpus; the figures are steady long before that
 _SENTENCE_SECONDS = 2.5  # isolated words are pooled to this length before a variance is taken
 _RANGE_QUANTILES = (0.05, 0.95)
+_SENTENCE_HEADROOM = 1.15  # a sentence starts above anything in a list of words
 _GAIN_MARGIN = 1.05  # how far one utterance may be widened past the corpus's usual gain
 
 
@@ -33,7 +35,8 @@ def _pitch_range(takes: Sequence[Take]) -> tuple[float, float]:
         for take in takes
     ]
     low, high = np.nanquantile(np.concatenate(pitch), _RANGE_QUANTILES)
-    return float(low), max(float(high), float(low) + 0.05)
+    width = max(float(high - low), 0.05) * (_SENTENCE_HEADROOM if is_word_list(takes) else 1)
+    return float(low), float(low) + width
 
 
 def _phone_lengths(takes: Sequence[Take]) -> tuple[np.ndarray, np.ndarray]:

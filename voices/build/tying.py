@@ -9,7 +9,7 @@ from shengyun.voices.build.takes import Take
 
 # Factors of the MDL penalty, which itself sizes the trees to the corpus.
 ROUGH_TREES = 2.0  #: while readings are in doubt: small trees cannot learn errors by heart
-FINAL_TREES = {"mcep": 0.7, "lf0": 2.0, "bap": 2.0, "duration": 1.0}
+FINAL_TREES = {"mcep": 0.3, "lf0": 2.0, "bap": 2.0, "duration": 1.0}
 _LONGEST_WORD = 4  # syllables; a corpus whose usual take is no longer is a word list
 
 
