@@ -89,7 +89,9 @@ class Audition:
             samples, backends = self._backend.sound(each, slots, self._choices[own])
             if (gain := each.volume()) is not None:
                 samples = apply_gain(samples, gain, framing.hop)
-            times = [(s.target.start * framing.period, s.target.end * framing.period) for s in slots]
+            times = [
+                (s.target.start * framing.period, s.target.end * framing.period) for s in slots
+            ]
             marks = [
                 Mark(said.char, said.offset, said.pinyin, *span, backend)
                 for said, span, backend in zip(each.sentence.syllables, times, backends)
@@ -123,7 +125,9 @@ class Audition:
                 Offer(slot.candidates.names[row], float(joins[row]), scored.get(row, 0.0))
                 for row in dict.fromkeys([*self._ranked(index, costs)[:ALTERNATIVES], *scored])
             ]
-            judgements.append(Judgement(self.text, index, slot.target.pinyin, slot.target.features, offers))
+            judgements.append(
+                Judgement(self.text, index, slot.target.pinyin, slot.target.features, offers)
+            )
         return judgements
 
     def _scores(self, syllable: int, given: Mapping[Name, float] | Name) -> dict[int, float]:
@@ -144,7 +148,9 @@ class Audition:
 
     def _index(self, syllable: int) -> int:
         if not (isinstance(syllable, Integral) and 0 <= syllable < len(self._slots)):
-            raise ShengyunError(f"there is no syllable {syllable!r}; give 0 to {len(self._slots) - 1}")
+            raise ShengyunError(
+                f"there is no syllable {syllable!r}; give 0 to {len(self._slots) - 1}"
+            )
         return syllable
 
     def _row(self, syllable: int, unit: Name) -> int:
@@ -222,7 +228,9 @@ class Listener:
         lessons = [lesson for each in judgements if (lesson := each.lesson(backend.store))]
 
         def learn(weights: np.ndarray | None) -> np.ndarray:
-            return training.update(lessons, backend.store.weights if weights is None else weights, rule)
+            return training.update(
+                lessons, backend.store.weights if weights is None else weights, rule
+            )
 
         backend.notebook.add(judgements, learn)
         return self.weights

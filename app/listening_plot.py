@@ -20,7 +20,9 @@ _TRACED = 6  # the heaviest weights
 def plot_training(training: "Training", path: str | os.PathLike[str]) -> None:
     check_format(path)
     figure = Figure((11, 7), layout="constrained")
-    figure.suptitle(f"The {training.rule} rule on {training.syllables:,} syllables ({training.source})")
+    figure.suptitle(
+        f"The {training.rule} rule on {training.syllables:,} syllables ({training.source})"
+    )
     axes = figure.subplot_mosaic([["error", "bars"], ["agreement", "bars"], ["paths", "bars"]])
     axes["error"].plot(training.errors)
     axes["error"].set_ylabel("matching error")

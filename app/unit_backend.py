@@ -35,7 +35,10 @@ class Units:
         self.voice, self.store = voice, open_store(voice.units_path)
         self.notebook = notebook_of(voice)
         own, theirs = voice.acoustics, self.store.speaker
-        if (own.framing.sample_rate, own.framing.hop) != (theirs.framing.sample_rate, theirs.framing.hop):
+        if (own.framing.sample_rate, own.framing.hop) != (
+            theirs.framing.sample_rate,
+            theirs.framing.hop,
+        ):
             raise ShengyunError(
                 f"the units in {voice.units_path} were made for a voice with another sample rate; "
                 "make them again with `shengyun units install` or `shengyun units build`"

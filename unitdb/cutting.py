@@ -14,7 +14,17 @@ from shengyun.unitdb.features import Prosody, describe
 from shengyun.unitdb.phonetics import STOPS, VOICED
 from shengyun.unitdb.pitch_marks import find_marks
 from shengyun.unitdb.tracks import Tracks, measure, steady_pitch
-from shengyun.unitdb.unit import CREAK, FADED, MARGIN, PERIODIC, SPECTRUM_POINTS, TRACK, Sound, Unit, UnitName
+from shengyun.unitdb.unit import (
+    CREAK,
+    FADED,
+    MARGIN,
+    PERIODIC,
+    SPECTRUM_POINTS,
+    TRACK,
+    Sound,
+    Unit,
+    UnitName,
+)
 
 SPEECH_LEVEL = 0.08  #: RMS of the loud part of every recording, as the HMM backend speaks
 _CLOSURE = 6  # frames of the silence before a stop that are kept as its closure
@@ -26,7 +36,9 @@ _AUDIBLE = 25  # dB below a syllable's peak; what is weaker does not count in it
 _PAD = _CLOSURE + MARGIN
 
 
-def cut_units(alignment: Alignment, samples: np.ndarray, framing: Framing, foot: float) -> list[Unit]:
+def cut_units(
+    alignment: Alignment, samples: np.ndarray, framing: Framing, foot: float
+) -> list[Unit]:
     """The units of a recording. `foot` is the bottom of the speaker's range in semitones."""
     hop, contexts = framing.hop, alignment.contexts
     first, last = alignment.edges[0, 0] - _PAD, alignment.edges[-1, 2] + MARGIN
@@ -55,7 +67,9 @@ def cut_units(alignment: Alignment, samples: np.ndarray, framing: Framing, foot:
         low, high = start - MARGIN, end + MARGIN
         own = marks[(marks["at"] >= low * hop) & (marks["at"] < high * hop)].copy()
         own["at"] -= low * hop
-        sound = Sound(samples[low * hop : high * hop], own, track[low:high], release - low, voicing - low)
+        sound = Sound(
+            samples[low * hop : high * hop], own, track[low:high], release - low, voicing - low
+        )
         level = tracks.level[voicing:end]
         strong = voicing + np.flatnonzero(level > level.max() - FADED)
         points = np.linspace(strong[0], strong[-1], SPECTRUM_POINTS).round().astype(int)

@@ -46,7 +46,9 @@ def check_out(origin: Origin, scratch: Path) -> Path:
                 errors="replace",
             )
         except OSError as error:
-            raise ShengyunError(f"cannot run git: {error.strerror}; install it, or {_REMEDY}") from error
+            raise ShengyunError(
+                f"cannot run git: {error.strerror}; install it, or {_REMEDY}"
+            ) from error
         if done.returncode:
             lines = done.stderr.strip().splitlines() or ["it gave no reason"]
             cause = next((line for line in lines if line.startswith("fatal")), lines[-1])

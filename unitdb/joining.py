@@ -6,6 +6,7 @@ import numpy as np
 
 from shengyun.engine.loudness import apply_gain
 from shengyun.unitdb.features import COLUMN
+from shengyun.unitdb.postfilter import postfilter
 from shengyun.unitdb.psola import retune
 from shengyun.unitdb.selection import Slot
 from shengyun.unitdb.shaping import Shape, meet, shape
@@ -15,7 +16,11 @@ from shengyun.unitdb.timing import Piece
 
 
 def join(
-    slots: Sequence[Slot], choices: Sequence[int | None], store: UnitStore, frames: int, shift: float = 0.0
+    slots: Sequence[Slot],
+    choices: Sequence[int | None],
+    store: UnitStore,
+    frames: int,
+    shift: float = 0.0,
 ) -> np.ndarray:
     """`hop` samples for each of `frames`, `shift` semitones up; silent where nothing is chosen."""
     framing = store.speaker.framing
@@ -29,7 +34,9 @@ def join(
     return out
 
 
-def _runs(slots: Sequence[Slot], choices: Sequence[int | None], store: UnitStore) -> Iterator[list[Piece]]:
+def _runs(
+    slots: Sequence[Slot], choices: Sequence[int | None], store: UnitStore
+) -> Iterator[list[Piece]]:
     """The pieces between one pause or missing syllable and the next."""
     ids = [None if n is None else int(slot.candidates.ids[n]) for slot, n in zip(slots, choices)]
     run: list[Piece] = []
@@ -50,6 +57,7 @@ def _render(shapes: Sequence[Shape], speaker: Speaker, shift: float) -> np.ndarr
     sounds = [retune(each.piece.sound, each.retuning() + shift, framing) for each in shapes]
     foot = float(np.exp(speaker.pitch_range[0])) * 2 ** (shift / 12)
     samples = splice(sounds, [each.sources for each in shapes], framing, foot)
+    samples = postfilter(samples, np.concatenate([each.voiced for each in shapes]), framing, foot)
     gain = 10 ** (np.concatenate([each.gain for each in shapes]) / 20)
     samples = apply_gain(samples, gain, framing.hop)
     ramp = np.linspace(0, 1, framing.hop, dtype=np.float32)

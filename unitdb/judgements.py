@@ -83,7 +83,9 @@ class Notebook:
             rows = db.table("judgements").rows_where("voice = ?", [self._voice], "id") if db else []
             return [_judgement(row) for row in rows]
 
-    def add(self, judgements: Sequence[Judgement], learn: Callable[[np.ndarray | None], np.ndarray]) -> None:
+    def add(
+        self, judgements: Sequence[Judgement], learn: Callable[[np.ndarray | None], np.ndarray]
+    ) -> None:
         """Keep judgements, and what `learn` makes of the weights: both, or neither."""
         now = datetime.now(timezone.utc).isoformat(timespec="seconds")
         with self._writing() as db:
@@ -104,7 +106,9 @@ class Notebook:
                 db.conn.execute("delete from weights where voice = ?", (self._voice,))
 
     def _weights(self, db: Database) -> np.ndarray | None:
-        row = db.conn.execute("select weights from weights where voice = ?", (self._voice,)).fetchone()
+        row = db.conn.execute(
+            "select weights from weights where voice = ?", (self._voice,)
+        ).fetchone()
         return weights_from(json.loads(row[0])) if row else None
 
     def _put(self, db: Database, weights: np.ndarray) -> None:

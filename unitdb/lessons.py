@@ -47,7 +47,9 @@ def corpus_lessons(store: UnitStore) -> list[Lesson]:
     Left among its own candidates, a unit would find itself whatever the weights. So its
     recording is left out, and the units that sound most like it count as chosen.
     """
-    inventory = {key: count for key, count in store.inventory().items() if count > _LEAST_CANDIDATES}
+    inventory = {
+        key: count for key, count in store.inventory().items() if count > _LEAST_CANDIDATES
+    }
     share = min(1.0, _CORPUS_LESSONS / max(sum(inventory.values()), 1))
     lessons = []
     for key, count in inventory.items():
@@ -65,7 +67,9 @@ def corpus_lessons(store: UnitStore) -> list[Lesson]:
             scores[nearest[: len(_CORPUS_SCORES)]] = _CORPUS_SCORES
             known = between[np.ix_(others, others)]
             joins = np.zeros(len(others))
-            lessons.append(Lesson.of(features[own], features[others], joins, scores, offered, known))
+            lessons.append(
+                Lesson.of(features[own], features[others], joins, scores, offered, known)
+            )
     return lessons
 
 
@@ -76,7 +80,9 @@ def _sound_space(candidates: Candidates) -> np.ndarray:
         for name in ("length", "pitch", "pitch slope", "loudness", "creak")
     )
     # 2 dB through the spectrum, 25% in length, 1.5 semitones through the contour, 6 dB in level
-    spectra = candidates.spectra.reshape(len(candidates), -1) / (2 * candidates.spectra.shape[1] ** 0.5)
+    spectra = candidates.spectra.reshape(len(candidates), -1) / (
+        2 * candidates.spectra.shape[1] ** 0.5
+    )
     contour = pitch / 1.5, slope / 12**0.5 / 1.5
     return np.column_stack([spectra, length / 0.22, *contour, loudness / 6, creak / 0.3])
 

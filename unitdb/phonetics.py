@@ -8,7 +8,18 @@ STOPS = frozenset("b p d t g k z c zh ch j q".split())
 VOICED = frozenset("m n l r _a _e _i _o _u _v".split())
 
 #: By the place at which the syllable starts, which is what colours the vowel before it.
-_ONSETS = ("b p f", "m", "d t z c s", "n l", "zh ch sh r", "j q x", "g k h", "_i _v", "_u _o", "_a _e")
+_ONSETS = (
+    "b p f",
+    "m",
+    "d t z c s",
+    "n l",
+    "zh ch sh r",
+    "j q x",
+    "g k h",
+    "_i _v",
+    "_u _o",
+    "_a _e",
+)
 #: By the sound in which the syllable ends.
 _CODAS = (
     "a ia ua",

@@ -11,7 +11,7 @@ from shengyun.unitdb.tracks import runs
 from shengyun.unitdb.unit import CREAK, MARK, NOISE, PERIODIC
 
 NOISE_SECONDS = 0.005  #: between the marks of an unvoiced stretch
-_TURN_PERIODS = 17  # over which the place of the energy is averaged
+_TURN_PERIODS = 41  # over which the place of the energy is averaged
 _PULSE_SHARE = 0.3  # of the energy of the strongest pulse near by; weaker peaks are its echoes
 
 

@@ -84,7 +84,9 @@ def select(
     return choices[::-1]
 
 
-def joins_in_context(slots: Sequence[Slot], choices: Sequence[int | None], index: int) -> np.ndarray:
+def joins_in_context(
+    slots: Sequence[Slot], choices: Sequence[int | None], index: int
+) -> np.ndarray:
     """For each candidate of one slot, its join costs with the units chosen on either side."""
     slot, rows = slots[index], np.arange(len(slots[index].candidates))
     costs = np.zeros(len(rows))

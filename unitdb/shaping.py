@@ -33,10 +33,16 @@ class Shape:
     level: np.ndarray  #: dB of the unit itself
     own: np.ndarray  #: semitones of the unit itself
 
+    @property
+    def voiced(self) -> np.ndarray:
+        return self.sources[:-1] >= self.piece.sound.voicing
+
     def retuning(self) -> np.ndarray:
         """Semitones to add at each frame of the unit."""
         middles = (self.sources[1:] + self.sources[:-1]) / 2
-        return np.interp(np.arange(len(self.piece.sound.track)) + 0.5, middles, self.pitch - self.own)
+        return np.interp(
+            np.arange(len(self.piece.sound.track)) + 0.5, middles, self.pitch - self.own
+        )
 
 
 def shape(piece: Piece) -> Shape:
@@ -59,7 +65,14 @@ def shape(piece: Piece) -> Shape:
     if not target.pause_after:
         peak = first + int(level[first:].argmax())
         gain[peak:] += _smoothed(np.minimum(_LIFT * (level[peak] - level[peak:]), _MOST_LIFT))
-    return Shape(piece, sources, np.append(np.full(first, pitch[0]), pitch), gain, level, np.append(np.full(first, own[0]), own))
+    return Shape(
+        piece,
+        sources,
+        np.append(np.full(first, pitch[0]), pitch),
+        gain,
+        level,
+        np.append(np.full(first, own[0]), own),
+    )
 
 
 def meet(left: Shape, right: Shape | None) -> None:
@@ -98,4 +111,6 @@ def _places(count: int) -> np.ndarray:
 
 
 def _smoothed(values: np.ndarray) -> np.ndarray:
-    return np.convolve(np.concatenate([values[:1], values, values[-1:]]), [0.25, 0.5, 0.25], "valid")
+    return np.convolve(
+        np.concatenate([values[:1], values, values[-1:]]), [0.25, 0.5, 0.25], "valid"
+    )

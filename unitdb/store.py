@@ -89,7 +89,10 @@ class UnitStore:
                     f"up to {SCHEMA_VERSION}; upgrade shengyun"
                 )
             facts = {name: json.loads(value) for name, value in self._rows("select * from facts")}
-            self.speaker, self.levels = Speaker.from_json(facts["speaker"]), Levels(**facts["levels"])
+            self.speaker, self.levels = (
+                Speaker.from_json(facts["speaker"]),
+                Levels(**facts["levels"]),
+            )
             #: trained on the corpus itself; what a listener teaches is kept elsewhere
             self.weights = weights_from(facts["weights"])
 
@@ -122,7 +125,9 @@ class UnitStore:
     def inventory(self) -> dict[tuple[str, int], int]:
         """How many units there are of each `sound_key` and tone."""
         with self._reading():
-            rows = self._rows("select phones, tone, count(*) from units group by 1, 2 order by 1, 2")
+            rows = self._rows(
+                "select phones, tone, count(*) from units group by 1, 2 order by 1, 2"
+            )
         return {(phones, tone): count for phones, tone, count in rows}
 
     def _sound(self, unit: int) -> Sound:
@@ -144,7 +149,13 @@ class UnitStore:
     def _reading(self) -> Iterator[None]:
         try:
             yield
-        except (sqlite3.Error, soundfile.SoundFileError, ValueError, LookupError, TypeError) as error:
+        except (
+            sqlite3.Error,
+            soundfile.SoundFileError,
+            ValueError,
+            LookupError,
+            TypeError,
+        ) as error:
             raise ShengyunError(
                 f"the units in {self.path} are damaged ({error}); make them again with "
                 "`shengyun units install` or `shengyun units build`"

@@ -68,8 +68,12 @@ def _start(piece: Piece) -> int:
     if piece.continues or initial in STOPS:
         return sound.release
     if initial not in VOICED:
-        level = sound.track["level"][MARGIN : sound.voicing + 1][: max(sound.voicing - MARGIN - 2, 1)]
-        return MARGIN + int(np.argmax(level > level.max() - _WEAK_FRICATION)) * (not piece.target.pause_before)
+        level = sound.track["level"][MARGIN : sound.voicing + 1][
+            : max(sound.voicing - MARGIN - 2, 1)
+        ]
+        return MARGIN + int(np.argmax(level > level.max() - _WEAK_FRICATION)) * (
+            not piece.target.pause_before
+        )
     track = sound.track[MARGIN : sound.end]
     below = track["level"].max() - track["level"]
     if piece.target.pause_before:

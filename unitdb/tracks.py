@@ -43,7 +43,9 @@ def measure(samples: np.ndarray, framing: Framing) -> Tracks:
     return Tracks(level, low, high, smooth @ cosines, np.sqrt(np.mean(slope**2, 1)))
 
 
-def steady_pitch(steps: np.ndarray, level: np.ndarray, foot: float) -> tuple[np.ndarray, np.ndarray]:
+def steady_pitch(
+    steps: np.ndarray, level: np.ndarray, foot: float
+) -> tuple[np.ndarray, np.ndarray]:
     """A syllable's voiced part: semitones at every frame, and the frames where they were heard.
 
     In creak a tracker reports formants and noise. So the loudest smooth run is believed, and

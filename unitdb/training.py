@@ -53,12 +53,17 @@ class Course:
     def selected(self, weights: np.ndarray) -> np.ndarray:
         """The paper's y_o: each lesson's cheapest row."""
         costs = self.costs @ weights + self.joins
-        (cheapest,) = (costs == np.minimum.reduceat(costs, self.starts).repeat(self.sizes)).nonzero()
+        (cheapest,) = (
+            costs == np.minimum.reduceat(costs, self.starts).repeat(self.sizes)
+        ).nonzero()
         return cheapest[cheapest.searchsorted(self.starts)]
 
     def step(self, weights: np.ndarray) -> Step:
         rows = self.selected(weights)
-        error, agreement = self.error[rows].mean(0) @ weights, np.mean(self.scores[rows] == self.best)
+        error, agreement = (
+            self.error[rows].mean(0) @ weights,
+            np.mean(self.scores[rows] == self.best),
+        )
         return Step(weights, float(error), float(agreement))
 
     def direction(self, weights: np.ndarray) -> np.ndarray:
@@ -68,7 +73,9 @@ class Course:
         selected = (self._sums(self.scores) / self.chosen) @ self.spread[self.selected(weights)]
         return (shares @ self.spread[rows] - selected) / len(self.sizes)
 
-    def ranking_loss(self, weights: np.ndarray, sharpness: float) -> tuple[float, np.ndarray, float]:
+    def ranking_loss(
+        self, weights: np.ndarray, sharpness: float
+    ) -> tuple[float, np.ndarray, float]:
         """Minus the log likelihood of the choices, and its slopes in the weights and log sharpness.
 
         The listener is taken to choose among the offered units by a softmax of their costs,
@@ -123,7 +130,9 @@ def _paper_update(course: Course, weights: np.ndarray) -> np.ndarray:
     return bounded(weights + _STEP * course.direction(weights))
 
 
-def _descend(course: Course, start: np.ndarray, prior: float, sharpness_prior: float) -> list[np.ndarray]:
+def _descend(
+    course: Course, start: np.ndarray, prior: float, sharpness_prior: float
+) -> list[np.ndarray]:
     """The weights on the way down the ranking loss, in their logarithms and the sharpness's."""
     from scipy.optimize import minimize
 

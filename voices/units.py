@@ -36,7 +36,9 @@ def build_units(
     """
     has_voice = (folder / VOICE_FORMAT.manifest).exists()
     voice = Voice.load(folder) if has_voice else Voice(folder.resolve().name, "", "", acoustics)
-    speaker = Speaker(voice.name, voice.licence, voice.credit, acoustics.framing, acoustics.pitch_range)
+    speaker = Speaker(
+        voice.name, voice.licence, voice.credit, acoustics.framing, acoustics.pitch_range
+    )
     store_takes(takes, speaker, folder / UNITS_FILE, progress)
 
 

@@ -107,7 +107,9 @@ def _of_units(folder: Path) -> Voice:
     mean = (pitch.mean * scale + [new_low - low * scale, 0, 0]).astype(np.float32)
     model = replace(base.model, streams=base.model.streams | {"lf0": replace(pitch, mean=mean)})
     acoustics = replace(base, model=model, pitch_range=speaker.pitch_range)
-    return Voice(speaker.name, speaker.licence, speaker.credit, acoustics, folder=folder, has_hmms=False)
+    return Voice(
+        speaker.name, speaker.licence, speaker.credit, acoustics, folder=folder, has_hmms=False
+    )
 
 
 def _read(folder: Path) -> Voice:

@@ -11,7 +11,9 @@ from shengyun.frontend.errors import ShengyunError
 if TYPE_CHECKING:
     from shengyun.listening import Training
 
-_VOICE = click.option("--voice", metavar="DIR", help="A voice's folder; by default the default voice.")
+_VOICE = click.option(
+    "--voice", metavar="DIR", help="A voice's folder; by default the default voice."
+)
 _LISTED = 20  # recordings that were left out
 _CURVE_ROWS = 12
 _BAR_WIDTH = 40
@@ -40,13 +42,20 @@ def install(source: str | None, repository: str | None) -> None:
 
 @command.command()
 @click.argument("corpus")
-@click.option("-o", "--output", metavar="DIR", help="A voice's folder, or a new one for units alone.")
+@click.option(
+    "-o", "--output", metavar="DIR", help="A voice's folder, or a new one for units alone."
+)
 @click.option("--licence", "--license", "licence", default="", help="The recordings' terms of use.")
 @click.option("--credit", default="", help="Whom their users should credit.")
 @click.option("--encoding", metavar="NAME", help="Of the text; by default it is detected.")
 @click.option("-j", "--jobs", type=int, metavar="N", help="Processes; by default one a core, to 8.")
 def build(
-    corpus: str, output: str | None, licence: str, credit: str, encoding: str | None, jobs: int | None
+    corpus: str,
+    output: str | None,
+    licence: str,
+    credit: str,
+    encoding: str | None,
+    jobs: int | None,
 ) -> None:
     """Make units from any corpus that `voice build` takes.
 
@@ -59,7 +68,9 @@ def build(
 
     voice, path = destination(output)
     with building_bar() as progress:
-        takes, acoustics, skipped = align_corpus(corpus, encoding=encoding, jobs=jobs, progress=progress)
+        takes, acoustics, skipped = align_corpus(
+            corpus, encoding=encoding, jobs=jobs, progress=progress
+        )
     for each in skipped[:_LISTED]:
         warn(f"left out {each.name}: {each.reason}")
     if len(skipped) > _LISTED:
@@ -68,12 +79,21 @@ def build(
     speaker = Speaker(name, licence, credit, voice.acoustics.framing, acoustics.pitch_range)
     with _Cutting() as cutting:
         store_takes(takes, speaker, path, cutting)
-    _announce(path, "--backend units" + (f" --voice {click.format_filename(output)}" if output else ""))
+    _announce(
+        path, "--backend units" + (f" --voice {click.format_filename(output)}" if output else "")
+    )
 
 
 @command.command()
 @_VOICE
-@click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True, metavar="N", help="The port; 0 takes any free one.")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=8000,
+    show_default=True,
+    metavar="N",
+    help="The port; 0 takes any free one.",
+)
 @click.option("--open/--no-open", "open_browser", default=True, help="Open the page in a browser.")
 def listen(voice: str | None, port: int, open_browser: bool) -> None:
     """Open a page on which to hear a sentence, try other units, and score them."""
@@ -86,8 +106,19 @@ def listen(voice: str | None, port: int, open_browser: bool) -> None:
 
 @command.command()
 @_VOICE
-@click.option("--rule", type=click.Choice(["ranking", "paper"]), default="ranking", show_default=True, help="A ranking loss, or the published update.")
-@click.option("--on", "source", type=click.Choice(["judgements", "corpus", "both"]), help="What to learn from; by default your judgements, or the corpus if there are none.")
+@click.option(
+    "--rule",
+    type=click.Choice(["ranking", "paper"]),
+    default="ranking",
+    show_default=True,
+    help="A ranking loss, or the published update.",
+)
+@click.option(
+    "--on",
+    "source",
+    type=click.Choice(["judgements", "corpus", "both"]),
+    help="What to learn from; by default your judgements, or the corpus if there are none.",
+)
 @click.option("-o", "--plot", metavar="FILE", help="Also draw the curves and weights to an image.")
 @click.option("--reset", is_flag=True, help="Go back to the first weights; judgements are kept.")
 def train(voice: str | None, rule: str, source: str | None, plot: str | None, reset: bool) -> None:

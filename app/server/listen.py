@@ -68,7 +68,11 @@ def router(voice: VoiceSource = None, lexicon: LexiconSource = None) -> APIRoute
             for index, mark in enumerate(heard.speech.marks)
         ]
         unread = "".join(char for char, _ in heard.speech.unread).encode(errors="replace").decode()
-        return {"wav": base64.b64encode(sound.getbuffer()).decode(), "syllables": syllables, "unread": unread}
+        return {
+            "wav": base64.b64encode(sound.getbuffer()).decode(),
+            "syllables": syllables,
+            "unread": unread,
+        }
 
     @routes.post(f"{_API}/judge")
     def judge(verdict: Verdict) -> dict[str, Any]:

@@ -1,0 +1,37 @@
+"""Short-time spectra, and back. scipy.signal has them too, but takes a second to import."""
+
+from functools import cache
+
+import numpy as np
+
+_RUMBLE = 0.6  # of the foot of the speaker's range; nothing lower is voice
+
+
+def stft(samples: np.ndarray, hop: int, window_hops: int) -> np.ndarray:
+    """(frames, bins). Frame `t` is centred on sample `(t - window_hops / 2) * hop`."""
+    size = window_hops * hop
+    frames = np.lib.stride_tricks.sliding_window_view(np.pad(samples, size), size)[::hop]
+    return np.fft.rfft(frames * _window(size))
+
+
+def inverse_stft(spectra: np.ndarray, hop: int, length: int) -> np.ndarray:
+    """Exact for a window of three hops or more."""
+    frames = np.fft.irfft(spectra)
+    count, size = frames.shape
+    window = _window(size)
+    parts = (frames * (window * (hop / (window @ window)))).reshape(count, -1, hop)
+    out = np.zeros((count + size // hop, hop), np.float32)
+    for part in range(size // hop):
+        out[part : part + count] += parts[:, part]
+    return out.ravel()[size : size + length]
+
+
+def high_pass(bins: int, sample_rate: int, foot_hertz: float) -> np.ndarray:
+    """A gain for each bin that takes out what lies below a speaker's voice."""
+    hertz = np.linspace(1, sample_rate / 2, bins)
+    return (1 / (1 + (_RUMBLE * foot_hertz / hertz) ** 8)).astype(np.float32)
+
+
+@cache
+def _window(size: int) -> np.ndarray:
+    return np.hanning(size + 1)[:-1].astype(np.float32)
