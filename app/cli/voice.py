@@ -45,8 +45,12 @@ def build(corpus: str, output: str, **options: Any) -> None:
     """
     from shengyun.building import build_voice
 
-    with building_bar() as progress:
-        built = build_voice(corpus, output, progress=progress, **options)
+    try:
+        with building_bar() as progress:
+            built = build_voice(corpus, output, progress=progress, **options)
+    except KeyboardInterrupt:
+        warn("stopped; run the same command to go on from here")
+        sys.exit(130)
     for name, reason in built.left_out[:_LISTED]:
         warn(f"left out {name}: {reason}")
     if len(built.left_out) > _LISTED:

@@ -187,9 +187,8 @@ def test_a_cluster_gives_the_same_voice_though_a_worker_is_killed(built, corpus,
 
 def test_units_are_built_beside_the_voice(built, corpus, tmp_path):
     assert same_voice(corpus, tmp_path, jobs=1, units=True) == manifest(built.voice.folder)
-    assert (tmp_path / "units.db").stat().st_size > 100_000 and not (
-        tmp_path / ".building"
-    ).exists()
+    speech = shengyun.synthesize("妈细苏", tmp_path, backend="units")
+    assert {mark.backend for mark in speech.marks} == {"units"}
 
 
 def test_adaptation_nears_the_speaker_and_inherits_the_terms(corpus, tmp_path):

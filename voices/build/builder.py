@@ -28,7 +28,7 @@ from shengyun.voices.build.tying import is_word_list
 from shengyun.voices.bundle import prepare_folder
 from shengyun.voices.corpus import Corpus, Skipped, read_corpus
 from shengyun.voices.prosody import ProsodyModel
-from shengyun.voices.voice import DEFAULT_FOLDER, VOICE_FORMAT, Voice, save_voice
+from shengyun.voices.voice import DEFAULT_FOLDER, UNITS_FILE, VOICE_FORMAT, Voice, save_voice
 from shengyun.voices.workers import workers
 
 __all__ = ["Aligned", "Built", "Request", "align_corpus", "build", "gather_takes"]
@@ -38,7 +38,6 @@ Folder = str | os.PathLike[str]
 TO_TRAIN = Need(300, "record more, or add --adapt, which needs only 30 s")
 TO_ADAPT = Need(30)
 AMPLE_SECONDS = 900  #: with less, adapting gives a clearer voice than training does
-_UNITS_FILE = "units.db"
 _MEASURING, _CUTTING_UNITS = 3.0, 30.0  # their cost against a pass of re-estimation
 
 
@@ -82,7 +81,7 @@ def build(
     licence, credit = _terms(request)
     found = read_corpus(corpus, request.encoding)
     _check_writable(output, request.textgrids)
-    steps = recipe.ADAPTATION_STEPS if request.adapt else recipe.STEPS
+    steps: float = recipe.ADAPTATION_STEPS if request.adapt else recipe.STEPS
     steps += _MEASURING + _CUTTING_UNITS * request.units
     with _working(found, request.jobs, request.scheduler, progress, steps) as meter:
         need = TO_ADAPT if request.adapt else TO_TRAIN
@@ -219,7 +218,7 @@ def _check_writable(*folders: Folder | None) -> None:
 
 def _publish(voice: Voice, folder: Path, unit_takes: list[Take], meter: Meter) -> list[str]:
     """Save the voice and its units. At no moment does it stand beside another voice's units."""
-    staging, store = folder / ".building", folder / _UNITS_FILE
+    staging, store = folder / ".building", folder / UNITS_FILE
     notes = []
     try:
         if unit_takes:
@@ -233,7 +232,7 @@ def _publish(voice: Voice, folder: Path, unit_takes: list[Take], meter: Meter) -
         store.unlink(missing_ok=True)
         save_voice(voice, folder)
         if unit_takes:
-            (staging / _UNITS_FILE).replace(store)
+            (staging / UNITS_FILE).replace(store)
     except OSError as error:
         raise ShengyunError(f"cannot write {store}: {error.strerror}") from error
     finally:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 
 from shengyun.engine.hmm import adaptation
 from shengyun.engine.hmm.model import Model
@@ -15,9 +15,10 @@ from shengyun.voices.build.takes import Take, shards, stream_kinds
 from shengyun.voices.build.tying import FINAL_TREES, ROUGH_TREES, questions_for
 
 _ANNEALING = (0.02, 0.05, 0.1, 0.3, 1.0, 1.0)  # sharpness of each monophone pass
-STEPS = len(_ANNEALING) + 14
+STEPS = len(_ANNEALING) + 16
 _ADAPTING = (0.1, 0.3, 1.0)  # sharpness of each pass before pauses are sought
 ADAPTATION_STEPS = len(_ADAPTING) + 9
+_GROSS_MISFIT = 2.0
 _OUTSIDER_SECONDS = 300
 _ASIDE_SHARE, _ASIDE_SECONDS = 0.05, 60  # at most
 
@@ -49,12 +50,15 @@ def train(
 
     monophones = reestimate(run.model("starting", trainer.flat_start), _ANNEALING)
     run.align(monophones, other_readings=False)
-    monophones = reestimate(monophones, [1, 1])
+    # One file of noise can capture a rare phone, and make every take that has it look wrong.
+    outsider = cache(partial(_outsider, run.takes, mapper))
+    run.use([take for take in run.judge(monophones, outsider) if take.misfit <= _GROSS_MISFIT])
+    monophones = reestimate(monophones, [0.1, 1, 1])
 
     model = run.model("growing trees", partial(trainer.tie, monophones, questions, ROUGH_TREES))
     model = reestimate(model, [1, 1])
     run.align(model)
-    misfits = run.drop_misfits(monophones, partial(_outsider, run.takes, mapper))
+    misfits = run.drop_misfits(monophones, outsider)
 
     aside = run.set_aside()
     model = run.model("growing trees", partial(trainer.tie, model, questions, FINAL_TREES))
@@ -134,10 +138,13 @@ class _Run:
         self.takes = self._journal.takes(work, self.takes)
         self.use(self.takes)
 
-    def drop_misfits(self, judge: Model, outsider: Callable[[], Model] | None = None) -> list[Take]:
+    def judge(self, model: Model, outsider: Callable[[], Model] | None) -> list[Take]:
         self._step("checking transcripts")
-        work = partial(score_misfits, self.takes, judge, self._mapper, outsider)
-        judged = self._journal.takes(work, self.takes)
+        work = partial(score_misfits, self.takes, model, self._mapper, outsider)
+        return self._journal.takes(work, self.takes)
+
+    def drop_misfits(self, model: Model, outsider: Callable[[], Model] | None = None) -> list[Take]:
+        judged = self.judge(model, outsider)
         self.takes = [take for take in judged if take.misfit <= 1]
         self.use(self.takes)
         return [take for take in judged if take.misfit > 1]

@@ -49,7 +49,7 @@ def _samples(built: Built, speak: Speaker) -> str:
     aside = [take for take in built.trained.aside if not take.written.text.isascii()]
     compared += [(t.written.text, t) for t in aside[:: max(1, len(aside) // _COMPARED)][:_COMPARED]]
     for text, take in compared:
-        sounds = {"Voice": speak(text), "Recording": take and _sound(take, rate)}
+        sounds = {"Voice": speak(text), "Recording": _sound(take, rate) if take else None}
         players = [
             f"<div>{k} {player(v, rate, k)}</div>" for k, v in sounds.items() if v is not None
         ]
