@@ -43,12 +43,12 @@ class Options:
         intonation_model: str | os.PathLike[str] | None = None,
     ) -> "Options":
         style = Style(
-            _in_range("speed", speed),
-            _in_range("pitch", pitch),
-            _in_range("pitch_range", pitch_range),
+            in_range("speed", speed),
+            in_range("pitch", pitch),
+            in_range("pitch_range", pitch_range),
             _one_of("intonation", intonation),
         )
-        backend, volume = _one_of("backend", backend), _in_range("volume", volume)
+        backend, volume = _one_of("backend", backend), in_range("volume", volume)
         if not isinstance(voice, Voice | str | os.PathLike | None):
             raise ShengyunError(f"voice is {type(voice).__name__}; pass a Voice or a folder")
         voice = voice if isinstance(voice, Voice) else Voice.load(voice)
@@ -56,7 +56,7 @@ class Options:
         return cls(voice, backend, style, volume, prosody, load_lexicon(lexicon))
 
 
-def _in_range(name: str, value: float) -> float:
+def in_range(name: str, value: float) -> float:
     low, high = RANGES[name]
     if not (isinstance(value, Real) and low <= float(value) <= high):
         raise ShengyunError(f"{name} is {value!r}; give a number from {low:g} to {high:g}")

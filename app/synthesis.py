@@ -43,7 +43,7 @@ def synthesize(
     """Speak plain text, Markdown or SSML of up to 50,000 characters. `stream` takes any length.
 
     voice: a `Voice`, a voice's folder, or None for the default.
-    backend: "hmm", "units", or "auto" for units where they are installed.
+    backend: "hmm", "units", or "auto": HMMs, but units for a sentence that they do not cover.
     speed: 0.25 to 4 times the usual.
     pitch: -12 to 12 semitones.
     volume: 0 to 4 times the usual; peaks are limited, never clipped.

@@ -106,5 +106,3 @@ class Acoustics:
         gain[0] = 1
         centred *= gain - 1
         return mcep + centred
-
-

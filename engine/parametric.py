@@ -42,7 +42,9 @@ def render(plan: Plan, voice: Acoustics) -> np.ndarray:
 
     log_f0 = np.where(plan.voiced[place], plan.log_f0[place], np.nan)
     hops = np.zeros((len(plan.log_f0), voice.framing.hop), np.float32)
-    hops[place] = vocoder_for(voice.framing).render(Frames(mcep, log_f0, bap)).reshape(len(place), -1)
+    hops[place] = (
+        vocoder_for(voice.framing).render(Frames(mcep, log_f0, bap)).reshape(len(place), -1)
+    )
     return hops.ravel()
 
 

@@ -23,7 +23,7 @@ def track_pitch(
     samples: np.ndarray, sample_rate: int, hop: int, pitch_range: tuple[float, float]
 ) -> np.ndarray:
     """F0 in Hz at the middle of each hop, 0 where unvoiced."""
-    floor, ceiling = pitch_range
+    floor, ceiling = map(float, pitch_range)
     size = int(2.5 * sample_rate / floor)
     count = len(samples) // hop
     padded = np.pad(samples.astype(np.float32), (size // 2, size))

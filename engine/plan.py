@@ -14,7 +14,6 @@ from shengyun.engine.style import Style
 from shengyun.frontend.labels import Labels, label
 from shengyun.frontend.sentence import Sentence
 
-
 _EMPHASIS_GAIN = 1.15  # 1.2 dB a step
 
 
@@ -60,8 +59,9 @@ def plan_sentences(
     for sentence, labels, leaves in zip(sentences, all_labels, all_leaves):
         durations = rhythm.plan(sentence, labels, leaves, voice, style.speed)
         voiced = voice.voicing(labels, leaves)
-        raw = voice.pitch(leaves, durations, voiced)
-        log_f0, lines = draw_pitch(sentence, labels, durations, raw, voice, intonation, style)
+        log_f0, lines = draw_pitch(
+            sentence, labels, leaves, durations, voiced, voice, intonation, style
+        )
         voiced = voiced.ravel().repeat(durations.ravel())
         plans.append(Plan(sentence, labels, leaves, durations, log_f0, voiced, lines))
     return plans

@@ -4,7 +4,7 @@ A syllable's log length is a sum: the speaker's usual length for its phones, and
 each of its tone, its place in the prosodic word, the breaks on either side, and its word class.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -52,18 +52,24 @@ class Rhythm:
             log_length += self.weights[name][levels]
         for index, prosody in sentence.prosody.items():
             log_length[index] += _EMPHASIS_STRETCH * prosody.emphasis - np.log(prosody.rate)
-        seconds = _share_out(self.syllable_seconds / speed * np.exp(log_length), labels, voice)
+        tempo = self.faster(speed)
+        seconds = _share_out(tempo.syllable_seconds * np.exp(log_length), labels, voice)
         (silences,) = (labels.syllable < 0).nonzero()
-        seconds[silences] = self._silences(sentence, labels.syllable[silences[1:] - 1], speed)
+        seconds[silences] = tempo._silences(sentence, labels.syllable[silences[1:] - 1])
         return _state_frames(seconds / voice.framing.period, voice.model.state_durations(leaves))
 
-    def _silences(self, sentence: Sentence, after: np.ndarray, speed: float) -> list[float]:
+    def faster(self, speed: float) -> "Rhythm":
+        """The model of a speaker who is this many times as quick."""
+        pauses = {kind: s / speed**_PAUSE_ELASTICITY for kind, s in self.pauses.items()}
+        return replace(self, syllable_seconds=self.syllable_seconds / speed, pauses=pauses)
+
+    def _silences(self, sentence: Sentence, after: np.ndarray) -> list[float]:
         seconds = [LEAD_IN + sentence.pauses.get(-1, 0)]
         for index in after.tolist():
             kind = "sentence" if sentence.syllables[index].break_after > CLAUSE_BREAK else "clause"
             if sentence.ends_paragraph and index == len(sentence.syllables) - 1:
                 kind = "paragraph"
-            seconds.append(sentence.pauses.get(index, self.pauses[kind] / speed**_PAUSE_ELASTICITY))
+            seconds.append(sentence.pauses.get(index, self.pauses[kind]))
         seconds[-1] -= LEAD_IN  # which the next sentence brings
         return seconds
 

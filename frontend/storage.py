@@ -26,6 +26,16 @@ def cache_home() -> Path:
     return platformdirs.user_cache_path("shengyun", appauthor=False)
 
 
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Fail now, before long work, as `replacing` would later."""
+    with suppress(_Rehearsed), replacing(path):
+        raise _Rehearsed
+
+
+class _Rehearsed(Exception):
+    pass
+
+
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a scratch path to write; it becomes `path` only if the block finishes.

@@ -71,7 +71,8 @@ class BundleFormat:
                     f"the {self.noun} in {folder} has format version {manifest['format_version']}"
                     f" and this shengyun reads up to {self.version}; upgrade shengyun"
                 )
-            yield manifest, {k: _map(path.parent, file) for k, file in manifest["arrays"].items()}
+            files = manifest["arrays"]
+            yield manifest, {name: _map(path.parent, name, file) for name, file in files.items()}
         except (OSError, EOFError, ValueError, LookupError, TypeError, AttributeError) as error:
             cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
             raise ShengyunError(
@@ -93,9 +94,9 @@ def prepare_folder(folder: str | os.PathLike[str]) -> Path:
     return path
 
 
-def _map(folder: Path, file: str) -> np.ndarray:
-    if not (match := _ARRAY_FILE.fullmatch(file)):
-        raise ValueError(f"{file!r} is no array's name")
+def _map(folder: Path, name: str, file: str) -> np.ndarray:
+    if not (match := _ARRAY_FILE.fullmatch(file)) or match[1] != name:
+        raise ValueError(f"{file!r} is no name for {name}")
     try:
         array = np.asarray(np.load(folder / file, mmap_mode="r", allow_pickle=False))
     except FileNotFoundError:

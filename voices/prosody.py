@@ -125,7 +125,9 @@ def load_prosody(path: str | os.PathLike[str]) -> ProsodyModel:
 def save_prosody(model: ProsodyModel, path: str | os.PathLike[str]) -> None:
     text = json.dumps(model.to_json(), indent=2)
     for innermost in (r"\[[^][]*\]", r"\{[^{}]*\}"):  # a row of a table to a line
-        text = re.sub(innermost, lambda row: re.sub(r"\n *", "", row[0].replace(",\n", ", \n")), text)
+        text = re.sub(
+            innermost, lambda row: re.sub(r"\n *", "", row[0].replace(",\n", ", \n")), text
+        )
     with replacing(path) as scratch:
         scratch.write_text(text + "\n", "utf-8")
 

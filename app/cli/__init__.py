@@ -7,6 +7,7 @@ from importlib import import_module
 import click
 
 from shengyun import __version__
+from shengyun.extras import needing_extras
 from shengyun.frontend.errors import ShengyunError
 
 _COMMANDS = {
@@ -19,12 +20,6 @@ _COMMANDS = {
     "intonation": "Fit a speaker's sentence melody and rhythm.",
     "units": "Install, build and train the unit-selection backend.",
     "articulate": "Predict tongue and lip movement.",
-}
-#: The extra that brings each optional package.
-_EXTRAS = {
-    **dict.fromkeys(("matplotlib", "numba", "pysptk", "pyworld", "threadpoolctl"), "build"),
-    **dict.fromkeys(("fastapi", "uvicorn"), "server"),
-    **dict.fromkeys(("dask", "distributed"), "cluster"),
 }
 
 
@@ -52,7 +47,8 @@ def main() -> None:
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
     try:
-        sys.exit(_shengyun.main(prog_name="shengyun", standalone_mode=False))
+        with needing_extras():
+            sys.exit(_shengyun.main(prog_name="shengyun", standalone_mode=False))
     except ShengyunError as error:
         _fail(str(error), 1)
     except click.ClickException as error:
@@ -60,10 +56,6 @@ def main() -> None:
             click.echo(message, err=True)
             sys.exit(2)
         _fail(message, error.exit_code)
-    except ModuleNotFoundError as error:
-        if not (extra := _EXTRAS.get((error.name or "").partition(".")[0])):
-            raise
-        _fail(f"this command needs {error.name}; install shengyun with its [{extra}] extra", 1)
     except (click.Abort, KeyboardInterrupt):
         sys.exit(130)
 

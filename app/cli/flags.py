@@ -33,9 +33,9 @@ def _jobs(context: click.Context, parameter: click.Parameter, jobs: int) -> int:
     return jobs or min(cores or 1, MAX_JOBS)
 
 
-_FLAGS = [
+_SYNTHESIS_FLAGS = [
     click.option("--voice", metavar="DIR", help="A voice's folder, in place of the default."),
-    _choice("backend", "Generated speech, or recorded units; auto takes units if installed."),
+    _choice("backend", "HMMs or recorded units; auto takes units where the HMMs fall short."),
     _number("speed", 1.0, "Times the usual speed"),
     _number("pitch", 0.0, "Semitones up or down"),
     _number("volume", 1.0, "Times the usual level"),
@@ -44,6 +44,8 @@ _FLAGS = [
     click.option("--intonation-model", metavar="FILE", help="From `shengyun intonation fit`."),
     lexicon_flag,
     encoding_flag,
+]
+_OUTPUT_FLAGS = [
     click.option(
         "--format",
         type=click.Choice(list(FORMATS), case_sensitive=False),
@@ -68,10 +70,16 @@ _FLAGS = [
 ]
 
 
-def speaking_flags(command: Command) -> Command:
-    for flag in reversed(_FLAGS):
+def synthesis_flags(command: Command) -> Command:
+    for flag in reversed(_SYNTHESIS_FLAGS):
         command = flag(command)
     return command
+
+
+def speaking_flags(command: Command) -> Command:
+    for flag in reversed(_OUTPUT_FLAGS):
+        command = flag(command)
+    return synthesis_flags(command)
 
 
 def checked(flags: dict[str, Any], encoding: str | None) -> tuple[dict[str, Any], Voice]:

@@ -5,20 +5,25 @@ from typing import NamedTuple
 import numpy as np
 
 from shengyun.engine.acoustics import Acoustics
+from shengyun.engine.hmm.model import Leaves
 from shengyun.engine.intonation.model import (
+    FOURTH,
     NEUTRAL,
     PLACES,
+    POINTS,
+    SECOND,
     SEMITONE,
     THIRD,
     Clocks,
     Intonation,
     read_clocks,
     rhyme_frames,
+    rhyme_points,
     tone_contexts,
 )
 from shengyun.engine.style import Style
 from shengyun.frontend.labels import Labels
-from shengyun.frontend.sentence import SENTENCE_BREAK, Sentence
+from shengyun.frontend.sentence import CLAUSE_BREAK, SENTENCE_BREAK, Sentence
 
 # What a corpus of statements cannot teach, as shares of the speaker's range. Questions are higher
 # throughout and most of all at the end; stress lifts the top line and leaves the bottom one.
@@ -27,8 +32,12 @@ _QUESTION_RISE = 0.3
 _EXCLAMATION_LIFT = 0.14
 _EMPHASIS_LIFT = 0.17
 _NARROWEST = 0.4  # the lines never come closer than this, so late tones stay distinct
-_PASSAGE = np.hanning(17)[1:-1] / np.hanning(17).sum()  # 90 ms: pitch cannot turn a corner
-_UNDERSHOOT = 0.85  # a tone in connected speech falls short of its whole shape
+_PASSAGE = np.hanning(15)[1:-1] / np.hanning(15).sum()  # 75 ms: pitch cannot turn a corner
+_INTO_INITIAL = 0.3  # share of a voiced initial that bears the tone
+_HOLD, _ARRIVE = 0.15, 0.3  # shares of the gap between two tones that each keeps for itself
+_AUDIBLE = np.log([40, 1200])  # Hz; the extremes of the options together would pass these
+_LEAST_GLIDE, _FULL_FALL = 0.42, 0.85  # of the way from line to line
+_UNDERSHOOT = 0.75  # a tone in connected speech falls short of its whole shape
 
 
 class Lines(NamedTuple):
@@ -41,50 +50,84 @@ class Lines(NamedTuple):
 def draw_pitch(
     sentence: Sentence,
     labels: Labels,
+    leaves: Leaves,
     durations: np.ndarray,
-    raw: np.ndarray,
+    voiced: np.ndarray,
     voice: Acoustics,
     model: Intonation,
     style: Style,
 ) -> tuple[np.ndarray, Lines]:
-    """Log F0 at each frame and the lines it lies between, from the HMMs' own contour `raw`."""
-    starts, rhymes, ends = rhyme_frames(labels, durations)
+    """Log F0 at each frame, and the lines that it lies between. `voiced` is for each state."""
+    spans = starts, rhymes, ends = rhyme_frames(labels, durations)
+    frames = np.arange(durations.sum()) + 0.5
     low, high = voice.pitch_range
-    middle = (low + high) / 2
-    shift, scale = np.full(len(starts), style.pitch * SEMITONE), np.full(len(starts), style.pitch_range)
+    centre = np.full(len(starts), (low + high) / 2 + style.pitch * SEMITONE)
+    scale = np.full(len(starts), style.pitch_range)
     for index, prosody in sentence.prosody.items():
-        shift[index] += prosody.pitch * SEMITONE
+        centre[index] += prosody.pitch * SEMITONE
         scale[index] *= prosody.range
 
     if style.intonation == "none":
-        owner = np.searchsorted(starts[1:], np.arange(len(raw)), "right")
-        centre, scale = (middle + shift)[owner], scale[owner]
+        owner = np.searchsorted(starts[1:], frames)
+        centre, scale = centre[owner], scale[owner]
+        contour = centre + scale * (voice.pitch(leaves, durations, voiced) - (low + high) / 2)
         reach = scale * (high - low) / 2
-        return centre + scale * (raw - middle), Lines(centre + reach, centre - reach)
+        return contour.clip(*_AUDIBLE), Lines(centre + reach, centre - reach)
 
     seconds = voice.framing.period * style.speed  # the melody is the same at any speed
-    clocks = read_clocks(sentence, starts * seconds, (rhymes + ends) / 2 * seconds)
-    lines = middle + shift + scale * (high - low) * _lines(sentence, clocks, model, style)
-    points = rhymes[:, None] + PLACES * (ends - rhymes)[:, None]
-    shapes = raw[points.astype(int)] * (_UNDERSHOOT / voice.tone_span)
-    tones = _tones(tone_contexts(sentence, labels), shapes, model)
+    middles = (rhymes + ends) / 2
+    clocks = read_clocks(sentence, starts * seconds, middles * seconds)
+    lines = centre + scale * (high - low) * _lines(sentence, clocks, model, style)
+    tones = _tones(tone_contexts(sentence, labels), _shapes(labels, leaves, voiced, voice), model)
     top, bottom = lines[:, :, None]
-    knots = (top - bottom) * tones + (top + bottom) / 2
+    knots = ((top - bottom) * tones + (top + bottom) / 2).clip(*_AUDIBLE)
 
-    frames = np.arange(-(len(_PASSAGE) // 2), len(raw) + len(_PASSAGE) // 2) + 0.5
-    contour = np.convolve(np.interp(frames, points.ravel(), knots.ravel()), _PASSAGE, "valid")
-    frames = np.arange(len(raw))
-    return contour, Lines(*(np.interp(frames, (rhymes + ends) / 2, line) for line in lines))
+    contour = _join(knots, spans, voiced[labels.spans()[0]].all(1), len(frames))
+    return contour, Lines(*(np.interp(frames, middles, line) for line in lines))
+
+
+def _shapes(labels: Labels, leaves: Leaves, voiced: np.ndarray, voice: Acoustics) -> np.ndarray:
+    """(syllables, POINTS): the HMMs' tones in template units, at no particular height.
+
+    They are generated at the HMMs' own tempo: at another, the deltas would flatten them.
+    """
+    durations = np.rint(voice.model.state_durations(leaves)).astype(int).clip(1)
+    _, rhymes, ends = rhyme_frames(labels, durations)
+    contour = voice.pitch(leaves, durations, voiced)
+    return contour[rhyme_points(rhymes, ends).astype(int)] * (_UNDERSHOOT / voice.tone_span)
+
+
+def _join(
+    knots: np.ndarray, spans: tuple[np.ndarray, ...], voiced_onset: np.ndarray, frames: int
+) -> np.ndarray:
+    """Pitch at each frame. A tone begins within a voiced initial, and pitch glides to it. In a
+    voiceless one or a pause pitch steps, unheard, so that the tones on either side stay whole."""
+    starts, rhymes, ends = spans
+    rhymes = rhymes - _INTO_INITIAL * voiced_onset * (rhymes - starts)
+    times = rhyme_points(rhymes, ends)
+    steps = ~voiced_onset[1:] | (starts[1:] > ends[:-1])
+    gaps = rhymes[1:] - ends[:-1]
+    arrive = times[:, 0] - np.append(0, _ARRIVE * gaps * steps)
+    leave = times[:, -1] + np.append(_HOLD * gaps, 0)
+    times = np.column_stack([arrive, times, leave]).ravel()
+    knots = np.column_stack([knots[:, 0], knots, knots[:, -1]]).ravel()
+    padded = np.arange(-(len(_PASSAGE) // 2), frames + len(_PASSAGE) // 2) + 0.5
+    return np.convolve(np.interp(padded, times, knots), _PASSAGE, "valid")
 
 
 def _lines(sentence: Sentence, clocks: Clocks, model: Intonation, style: Style) -> np.ndarray:
     """(2, syllables): top and bottom, as shares of the speaker's range from its middle."""
-    rise: np.ndarray | float = 0.0
+    rise = np.zeros(len(sentence.syllables))
     if sentence.kind == "question":
-        rise = _QUESTION_LIFT
+        # Its last clause rises where a statement's is lowered.
+        asking = np.zeros(len(rise), bool)
         if sentence.syllables[-1].break_after == SENTENCE_BREAK:
-            rise = rise + _QUESTION_RISE * clocks.finality**3
-        clocks = clocks._replace(finality=0 * clocks.finality)
+            ends = [
+                i for i, s in enumerate(sentence.syllables[:-1]) if s.break_after >= CLAUSE_BREAK
+            ]
+            asking[max(ends, default=-1) + 1 :] = True
+        rise += _QUESTION_LIFT + _QUESTION_RISE * asking * clocks.finality**3
+        clocks = clocks._replace(finality=clocks.finality * ~asking)
     if style.intonation == "median":
         lines = model.median.at(clocks) + np.array([[0.5], [-0.5]]) * model.width
     else:
@@ -101,8 +144,19 @@ def _lines(sentence: Sentence, clocks: Clocks, model: Intonation, style: Style) 
 def _tones(contexts: np.ndarray, shapes: np.ndarray, model: Intonation) -> np.ndarray:
     """(syllables, POINTS) in template units: the HMMs' shapes, at the heights that context gives."""
     tone, _, following, _ = contexts.T
-    # A third tone rises again only before a pause, and a neutral tone has no shape of its own.
-    half = (tone == THIRD) & (following > 0)
-    shapes[half] = np.minimum.accumulate(shapes[half], axis=1)
+    # A third tone rises again only before a pause, and a fourth never: what the HMMs learnt there
+    # is creak. A neutral tone has no shape of its own.
+    falling = (tone == FOURTH) | (tone == THIRD) & (following > 0)
+    past_peak = falling[:, None] & (
+        np.arange(POINTS) >= shapes[:, : POINTS // 2].argmax(1)[:, None]
+    )
+    lowest = np.minimum.accumulate(np.where(past_peak, shapes, np.inf), axis=1)
+    shapes = np.minimum(shapes, lowest)
     shapes[tone == NEUTRAL] = 0
-    return shapes + (model.levels[tone] - shapes.mean(1))[:, None] + model.colouring(contexts)
+    tones = shapes + (model.levels[tone] - shapes.mean(1))[:, None] + model.colouring(contexts)
+    # No context may flatten a rise or a fall, and before a pause a fall goes all the way.
+    final = following == 0
+    to_rise = _LEAST_GLIDE - (tones[:, -1] - tones.min(1))
+    to_fall = np.where(final, _FULL_FALL, _LEAST_GLIDE) - (tones.max(1) - tones[:, -1])
+    tilt = np.maximum(to_rise, 0) * (tone == SECOND) - np.maximum(to_fall, 0) * (tone == FOURTH)
+    return tones + tilt[:, None] * (PLACES - 0.5 * ~final[:, None])

@@ -14,17 +14,18 @@ from shengyun.engine.intonation.model import (
     FOURTH,
     NEUTRAL,
     PLACES,
-    SECOND,
-    THIRD,
-    tone_contexts,
     POINTS,
+    SECOND,
     SEMITONE,
+    THIRD,
     TONES,
     Clocks,
     Intonation,
     Wave,
     read_clocks,
     rhyme_frames,
+    rhyme_points,
+    tone_contexts,
     wave_terms,
 )
 from shengyun.frontend.errors import ShengyunError
@@ -39,7 +40,7 @@ _LEVEL_TONE_WOBBLE = 0.5  # semitones
 _SLOPE_NOISE = 0.2  # variance of pitch within a syllable about its fit, over that of its height
 _CURVATURES = (*-np.geomspace(8, 0.05, 18), *np.linspace(0.01, 0.95 / BREATH_SECONDS, 6))
 _ALPHAS = np.geomspace(2.5, 16, 12)  # a second; the paper's small wave has died away by 0.8 s
-_CONTEXT_PRIOR = 12.0  # syllables' worth of belief that a neighbour changes nothing
+_CONTEXT_PRIOR = 8.0  # syllables' worth of belief that a neighbour changes nothing
 _ROUNDS = 4
 _HUBER = 1.345  # the usual constant: 95% efficient on Gaussian errors
 
@@ -63,7 +64,7 @@ class Syllables(NamedTuple):
     ) -> "Syllables":
         """Those of one aligned recording; `middle` is the log F0 that counts as zero."""
         starts, rhymes, ends = rhyme_frames(labels, durations)
-        points = (rhymes[:, None] + PLACES * (ends - rhymes)[:, None]).astype(int)
+        points = rhyme_points(rhymes, ends).astype(int)
         clocks = read_clocks(sentence, starts * period, (rhymes + ends) / 2 * period)
         return cls((log_f0[points] - middle) / SEMITONE, tone_contexts(sentence, labels), clocks)
 
@@ -189,7 +190,9 @@ def fit_wave(clocks: Clocks, values: np.ndarray, weights: np.ndarray) -> LineFit
         for c in _CURVATURES:
             for alpha in _ALPHAS:
                 terms = wave_terms(clocks, c, alpha) * root[:, None]
-                solution = np.linalg.solve(terms.T @ terms + 1e-6 * np.eye(4), terms.T @ (values * root))
+                solution = np.linalg.solve(
+                    terms.T @ terms + 1e-6 * np.eye(4), terms.T @ (values * root)
+                )
                 if (error := np.sum((terms @ solution - values * root) ** 2)) < best:
                     base, a, small, final = solution.tolist()
                     best, wave = error, Wave(base, a, float(c), small, float(alpha), final)
@@ -233,7 +236,9 @@ def _fit_contexts(residual: np.ndarray, contexts: np.ndarray) -> dict[str, np.nd
     tone, *levels = contexts[known].T
     sizes = [len(names) for names in CONTEXTS.values()]
     design = np.hstack([np.eye(TONES * n)[tone * n + level] for n, level in zip(sizes, levels)])
-    solution = np.transpose([_robust_ridge(design, y[known], _CONTEXT_PRIOR) for y in (height, rise)])
+    solution = np.transpose(
+        [_robust_ridge(design, y[known], _CONTEXT_PRIOR) for y in (height, rise)]
+    )
     tables = np.split(solution, TONES * np.cumsum(sizes)[:-1])
     fitted = {name: table.reshape(TONES, -1, 2) for name, table in zip(CONTEXTS, tables)}
     # Before a pause a voice creaks and its pitch is mismeasured; the HMMs know that shape better.

@@ -95,6 +95,11 @@ def rhyme_frames(labels: Labels, durations: np.ndarray) -> tuple[np.ndarray, ...
     return edges[first], edges[first + 1], edges[last]
 
 
+def rhyme_points(rhymes: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """(syllables, POINTS) the times at which pitch is taken."""
+    return rhymes[:, None] + PLACES * (ends - rhymes)[:, None]
+
+
 def tone_contexts(sentence: Sentence, labels: Labels) -> np.ndarray:
     """(syllables, 4): the tone, counted from 0, and its level of each of `CONTEXTS`."""
     first, _ = labels.spans()

@@ -16,7 +16,7 @@ _SAMPLE_SECONDS = 900  # of the corpus; the figures are steady long before that
 _SENTENCE_SECONDS = 2.5  # isolated words are pooled to this length before a variance is taken
 _RANGE_QUANTILES = (0.05, 0.95)
 _SENTENCE_HEADROOM = 1.15  # a sentence starts above anything in a list of words
-_GAIN_MARGIN = 1.05  # how far one utterance may be widened past the corpus's usual gain
+_GAIN_MARGIN = 1.15  # past the corpus's usual gain: quicker speech is smoothed more
 
 
 def measure_speaker(model: Model, takes: Sequence[Take]) -> Acoustics:

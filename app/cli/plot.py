@@ -1,0 +1,31 @@
+"""`shengyun plot`."""
+
+from typing import Any
+
+import click
+
+from shengyun.cli.flags import checked, synthesis_flags
+from shengyun.cli.progress import warn
+from shengyun.cli.source import open_source, text_arguments
+from shengyun.options import Options
+from shengyun.unread import UnreadTally
+
+
+@click.command("plot")
+@text_arguments
+@click.option("-o", "--output", metavar="FILE", required=True, help="A .png, .svg or .pdf.")
+@synthesis_flags
+def command(
+    text: tuple[str, ...], file: str | None, output: str, encoding: str | None, **flags: Any
+) -> None:
+    """Draw the spectrogram, pitch, top and bottom lines and syllables of TEXT."""
+    from shengyun.figures import plot_format, save_figure
+    from shengyun.speech_plot import draw_speech
+
+    plot_format(output)
+    options = Options.of(**checked(flags, encoding)[0])
+    with open_source(text, file, encoding) as source:
+        figure, speech = draw_speech(source.pieces, options)
+    save_figure(figure, output)
+    if warning := UnreadTally(speech.unread).warning():
+        warn(warning)
