@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(abspath $(VENV))/bin
 TREE ?= build/tree
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench voice
 
 demo: $(VENV)/.speak
 	$(BIN)/shengyun say "你好，欢迎使用声韵。今天是2026年3月8日，气温-3℃，你想出去玩儿吗？" -o demo.wav
@@ -22,6 +22,13 @@ lint: $(VENV)/.dev
 
 bench: $(VENV)/.dev
 	$(BIN)/python bench/speed.py $(TEXT)
+
+# Rebuilds the default voice; docs/voice-format.md says where its recordings are.
+voice: $(VENV)/.dev
+	$(BIN)/shengyun voice build "$(CORPUS)" -o voices/default --name yue \
+		--licence "CC BY-SA 3.0 US" \
+		--credit "Trained on recordings by Yue Tan (Shtooka collection cmn-caen-tan)"
+	mkdir -p build && mv voices/default/report.html build/
 
 $(VENV)/.speak: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)

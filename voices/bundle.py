@@ -42,7 +42,7 @@ class BundleFormat:
         files = {}
         for name, array in arrays.items():
             array = np.ascontiguousarray(array)
-            files[name] = f"{name}.{zlib.crc32(array):08x}.npy"
+            files[name] = f"{name}.{zlib.crc32(array.data):08x}.npy"
             with replacing(folder / files[name]) as scratch:
                 np.save(scratch, array, allow_pickle=False)
         manifest = {"format_version": self.version, **facts, "arrays": files}
@@ -103,6 +103,6 @@ def _map(folder: Path, name: str, file: str) -> np.ndarray:
         raise ValueError(f"{file} is missing") from None
     except Exception as error:  # numpy's header parser raises many kinds
         raise ValueError(f"{file} cannot be read") from error
-    if zlib.crc32(array) != int(match[2], 16):
+    if zlib.crc32(array.data) != int(match[2], 16):
         raise ValueError(f"{file} fails its checksum")
     return array

@@ -142,7 +142,7 @@ def _lines(sentence: Sentence, clocks: Clocks, model: Intonation, style: Style) 
 
 
 def _tones(contexts: np.ndarray, shapes: np.ndarray, model: Intonation) -> np.ndarray:
-    """(syllables, POINTS) in template units: the HMMs' shapes, at the heights that context gives."""
+    """(syllables, POINTS) in template units: the HMMs' shapes, placed as context has it."""
     tone, _, following, _ = contexts.T
     # A third tone rises again only before a pause, and a fourth never: what the HMMs learnt there
     # is creak. A neutral tone has no shape of its own.

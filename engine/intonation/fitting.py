@@ -141,8 +141,9 @@ def fit_intonation(syllables: Syllables, span: float) -> IntonationFit:
         "range": fit(width, kept, None),
     }
 
-    waves = [lines[name].wave for name in ("top", "bottom", "median")]
-    model = _refine(Intonation(span, *waves, 0.0, templates.mean(1), {}), syllables, shapes)
+    waves = {name: lines[name].wave for name in ("top", "bottom", "median")}
+    draft = Intonation(span=span, width=0.0, levels=templates.mean(1), contexts={}, **waves)
+    model = _refine(draft, syllables, shapes)
     return IntonationFit(model, lines, templates, len(tone), int(kept.sum()))
 
 
