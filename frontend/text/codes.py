@@ -16,7 +16,7 @@ _DIALLED = "电话|手机|座机|传真|热线|分机|客服|总机|专线|致�
 _NAMED = (
     f"(?:{_DIALLED}|[号编代密条]码|[验认]证码|校验码|动态码|取[件货票餐]码|提取码|邀请码|口令|邮编"
     "|[尾编工学账帐卡单房证序批型区牌课货票运]号|序列号|流水号|身份证|护照|房间|车次|航班|车牌|账户"
-    f"|末[四三六]位|后[四三六]位|端口|住在?|波音|空客|QQ群?|qq|微信|群号|ID|发送?短信[至到]|回复|转接|\\d转){_LINK}"
+    f"|末[四三六]位|后[四三六]位|端口|住在?|波音|空客|QQ群?|qq|微信|群号|ID|发送?短信[至到]|回复|状态码|错误码|报错|转接|\\d转){_LINK}"
 )
 _NAMES = (
     "室|分机|房间?|号房|病房|包[厢间房]|宿舍|寝室|教室|会议室|办公室|次(?:列车|航班|车|高铁|动车|特快)|航班"
@@ -27,6 +27,8 @@ _WELL_KNOWN = (
     r"123(?:06|15|20|28|33|45|48|66|69)|1212[23]|10086|10010|95[35]\d\d|96110"
     "|985|996|911|618|520|1314"
 )
+#: A number after one of these is a reading of it, not a model's name.
+_INDICES = "AQI|BMI|CPI|PPI|PMI|GDP|IQ|EQ|UV|PV|DAU|HP"
 _EMERGENCY = "11[049]|12[02]|211|315|360|404"
 _QUANTIFIED = "[共约近达了有是为到至于价额值计数分第负]|超过?|[-=+×÷*/<>≤≥]"
 
@@ -96,7 +98,7 @@ def _run(match: Match) -> str | None:
             return None if is_amount else code(run)
     if (
         len(run) in (3, 4)
-        and preceded(match, r"\d(?:单元|[层栋幢座]|号?楼)")
+        and preceded(match, r"[\dA-Z](?:单元|[层栋幢座]|号?楼)")
         and not is_measured(match)
     ):
         return code(run)
@@ -109,6 +111,12 @@ def _run(match: Match) -> str | None:
         return None if followed(match, r"[-~到至]\d+[^\W\d]|[-~到至]\d+[万元]") else phone(run)
     if preceded(match, _QUANTIFIED) or followed(match, "[-~=+×÷*/<>≤≥到至]|以[上下内]|左右"):
         return None
+    if re.fullmatch("6{3,}|23{2,}", run) and preceded(
+        match, "[哈呵嘿真太]|厉害了?[，！]?|[呗啦呀哦][，！]?"
+    ):
+        return code(run)  # applause and laughter, in chat
+    if re.fullmatch("40[134]|50[234]", run) and preceded(match, "返回|提示|显示"):
+        return code(run)
     if re.fullmatch(_WELL_KNOWN, run):
         return digits(run) if run in ("1314", "985") else code(run)
     if re.fullmatch(_EMERGENCY, run) and (
@@ -125,7 +133,7 @@ def _model(match: Match) -> str | None:
     attached = preceded(match, "[A-Za-z]-?")
     if not attached and (is_measured(match) or not preceded(match, "[A-Z][A-Za-z]* ")):
         return None
-    if preceded(match, r"[\dm] ?[xX] ?") or (
+    if preceded(match, rf"[\dm] ?[xX] ?|\b(?:{_INDICES}) ?") or (
         is_measured(match) and preceded(match, r"\d[A-Za-z]+")
     ):
         return None

@@ -65,7 +65,7 @@ def _year_and_month(match: Match) -> str | None:
             match, rf"\d{{4}}\.\d\d? ?(?:{DASH}|至) ?"
         )
         amount = len(match["month"]) == 1 or preceded(match, f"(?:{_AMOUNT})(?<!于)[:：]?")
-        if amount and not ranged:
+        if amount and not ranged and not preceded(match, "(?:生于|立于|建于|年月|日期)[:：]?"):
             return None
     return f"{digits(match['year'])}年{ordinal(match['month'])}" + "月" * (
         not followed(match, "月")
@@ -75,13 +75,18 @@ def _year_and_month(match: Match) -> str | None:
 def _month_and_day(match: Match) -> str | None:
     padded = match["month"][0] == "0" and len(match["day"]) == 2 and not is_measured(match)
     cued = followed(match, rf"[日号](?![元线])|{_WEEKDAY}|当[天日晚]| \d\d?:\d\d") or preceded(
-        match, "(?:日期|生日|截[止至]到?)[是为:：]?"
+        match,
+        "(?:日期|(?:[生款单期效]|交易|发售|开放)日|截[止至]到?|[定将]于|有效期[至到])[是为:：]?",
     )
     if "/" in match[0] and not is_measured(match):  # 10/1-10/7, but not 1/3-1/2 or 1/3-2/3
         both = compiled(rf"(\d\d?)/(\d\d?)(?:{DASH}|至)(\d\d?)/(\d\d?)")
         for found in both.finditer(match.string, max(match.start() - 7, 0), match.end() + 7):
             a, b, c, d = map(int, found.groups())
             cued |= a >= b or c >= d or max(b, d) > 10
+    span = (
+        rf"(?:活动|报名|放假|促销|展出)(?:时间|期间)?[是为:：]?(?:{_MONTH}[./]{_DAY}(?:{DASH}|至))?"
+    )
+    cued |= "-" not in match[0] and preceded(match, span) and not is_measured(match)
     cued |= preceded(match, rf"\d{{4}}[./]\d\d?[./]\d\d? ?(?:{DASH}|至) ?")
     if not padded and (not cued or ("-" in match[0] and followed(match, "[日号]"))):
         return None
@@ -136,7 +141,8 @@ def _bare_year(match: Match) -> str | None:
 
 def _era(match: Match) -> str:
     era = "公元前" if match["era"][0] in "Bb" else "公元"
-    return era * (not preceded(match, era)) + digits(match[1]) + "年"
+    date = "".join(ordinal(n) + unit for n, unit in compiled(r"(\d+)(.)").findall(match[2] or ""))
+    return era * (not preceded(match, era)) + digits(match[1]) + "年" + date
 
 
 def clock(match: Match) -> str | None:
@@ -155,7 +161,9 @@ def clock(match: Match) -> str | None:
     if hour > 24:
         return _duration(match) if second else None
     said = _hour(hour)
-    if half and not preceded(match, "[午上晨晚]"):
+    if (hour, minute, second) == (0, "00", "00") and not half:
+        return said + "零分零秒"  # midnight to the second, as in a deadline
+    if half and hour <= 12 and not preceded(match, "[午上晨晚]"):
         said = _half_of_day(half, hour) + said
     if int(minute) or int(second or 0):
         said += _sixtieths(minute) + "分"
@@ -209,7 +217,11 @@ RULES: tuple[Rule, ...] = (
     ),
     (rf"(?P<month>0[1-9]|1[0-2](?=[-/]))[-/.](?P<year>(?:19|20)\d\d){_END}", _year_and_month),
     (rf"(?P<month>{_MONTH})[-/.](?P<day>{_DAY})(?!\d|[/.]\d|-\d+(?![\d/.]))", _month_and_day),
-    (r"(\d{1,4})年? ?(?P<era>BCE?|bc|AD|ad|[Bb]\.[Cc]\.|[Aa]\.[Dd]\.)(?![A-Za-z])", _era),
+    (
+        rf"(\d{{1,4}})(?:年({_MONTH}月(?:{_DAY}日)?)?)? ?"
+        r"(?P<era>BCE?|bc|AD|ad|[Bb]\.[Cc]\.|[Aa]\.[Dd]\.)(?![A-Za-z])",
+        _era,
+    ),
     (r"\d{2,4}(?=年)", _year),
     (r"((?:19|20)\d0)'?s\b", lambda m: digits(m[1]) + "年代"),
     (

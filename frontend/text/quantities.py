@@ -22,6 +22,12 @@ _SHARES = {"%": "百分之", "‰": "千分之", "‱": "万分之"}
 _SCALES = {"k": "千", "K": "千", "w": "万", "W": "万"}
 _RANKED = r"第|N[Oo]\.|星期|(?<![每一两\d])周|礼拜|初|高|分之|[图表]|版本|附件|\d比|零下|负|Top|TOP"
 _PLACED = "\\d(?:号楼?|栋|幢|单元)|[小校园]区|地铁|车厢|[路街巷弄]"
+#: A number straight after one of these, with no unit, is its score.
+_TEAMS = (
+    "[中美英法德韩泰]国|日本|朝鲜|伊朗|沙特|巴西|荷兰|阿根廷|西班牙|葡萄牙|意大利|英格兰|比利时|俄罗斯"
+    "|澳大利亚|国[足奥]|[男女][足篮排]|皇马|巴萨|马竞|曼[联城]|拜仁|米兰|国米|尤文|利物浦|阿森纳|切尔西"
+    "|热刺|国安|申花|恒大|湖人|勇士|火箭|队"
+)
 #: The rest of a range, after which stands the unit that both ends share.
 _REST_OF_RANGE = rf" ?(?:{DASH}|[到至或]) ?-?{NUMBER}"
 
@@ -59,9 +65,13 @@ def _score(match: Match) -> str | None:
     """3-1 is a score where sport is near, or where it could be neither a range nor a sum."""
     if near(match, "=|等于"):
         return None
+    if preceded(match, "满") and int(match[1]) > int(match[2]):  # a discount
+        return f"{cardinal(match[1])}减{cardinal(match[2])}"
     if is_measured(match) and not followed(match, "[战击大力绝领落完险惜]|局[胜负]"):
         return None
-    cued = near(match, f"{SCORE}|{RATIO}") or preceded(match, "以|队")
+    cued = near(match, f"{SCORE}|{RATIO}") or (
+        preceded(match, f"以|{_TEAMS}") and not followed(match, f"{LABELLED}|[名位]")
+    )
     return _ratio(match) if cued or int(match[1]) >= int(match[2]) else None
 
 
@@ -109,11 +119,27 @@ def _number(match: Match) -> str:
         minutes or followed(match, " ?°[CF]|摄氏度") or preceded(match, "零下|(?<!\\d)-")
     ):
         measured = None
+    if written == "200" and not measured and (text == written or near(match, "[=+×÷]")):
+        return ordinal(written)  # the number itself, rather than so many of something
     if written == "2" and followed(match, r"对\d"):
         return ordinal(written)
     if written == "1" and followed(match, "点"):
         return ordinal(written)
     return cardinal(written, bool(measured))
+
+
+def _roughly(match: Match) -> str | None:
+    """2、3个 is 两三个, unless it is part of a list."""
+    low, high = match[1], match[2]
+    if (
+        int(high) != int(low) + 1
+        or preceded(match, r"^|[第、\d]|[。；：]")
+        or not near(match, "[风有了要约就过]")
+    ):
+        return None
+    return ("‹两›" if low == "2" and not followed(match, "级") else ordinal(low)) + cardinal(
+        high, True
+    )
 
 
 def _counts_labels(match: Match, end: int) -> bool:
@@ -127,6 +153,8 @@ def _counts_labels(match: Match, end: int) -> bool:
 
 def _unit(match: Match) -> str | None:
     name, end = unit_at(match.string, match.start()) or ("", 0)
+    if preceded(match, r"/") and not preceded(match, r"[\d元][^，。]{0,12}/"):
+        return None  # a path, not a rate
     # The letter that ends a model's name is no unit: A3L, iPhone 5s.
     model = r"[A-Za-z] ?\d+" if match[0] == "s" else r"\b[A-Z][A-Za-z]*\d+"
     return (
@@ -178,6 +206,7 @@ SHAPED: tuple[Rule, ...] = (
 )
 RULES: tuple[Rule, ...] = (
     (r"(\d{1,3}) ?[-–—] ?(\d{1,3})(?!\d|[-.:]\d)", _score),
+    (r"([1-8])、([2-9])(?=[个天次岁级米斤倍]|年(?!级)|分钟|小时)", _roughly),
     (NUMBER, _number),
 )
 UNITS: tuple[Rule, ...] = (

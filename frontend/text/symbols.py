@@ -39,6 +39,8 @@ _HYPHENATED = (
 )
 _OPERAND = r"(?:[\d)²³π%]|\b[A-Za-z]|\d[a-z]) ?"
 _NEXT_OPERAND = r" ?(?:-?[\d(√π¥$]|[A-Za-z]\b)"
+_OPERATOR = "(?:[=+×÷*≈]|等于)"
+_TERMS = r"[-\w .()/^²³π√%¥$]*"
 _COLD = rf"{NUMBER}(?: ?(?:{DASH}|[到至]) ?-?{NUMBER})? ?(?:°[CFc]|摄氏度|华氏度)"
 #: What can open a range: a number with its unit, a weekday, a bracketed weekday.
 _RANGE_START = (
@@ -53,7 +55,8 @@ _RANGE_END = r" ?(?:-?\d|[¥$第周次]|星期|礼拜|[上中下]午|晚|凌晨|
 def _dash(match: Match) -> str:
     dash = match[0]
     between_operands = preceded(match, _OPERAND) and followed(match, _NEXT_OPERAND)
-    if dash == "-" and between_operands and near(match, "[=+×÷*≈]|等于"):
+    in_sum = preceded(match, f"{_OPERATOR}{_TERMS}") or followed(match, f"{_TERMS}{_OPERATOR}")
+    if dash == "-" and between_operands and in_sum:
         return "减"
     if preceded(match, _RANGE_START) and followed(match, _RANGE_END):
         return "到"
@@ -61,7 +64,8 @@ def _dash(match: Match) -> str:
         if followed(match, r"\d"):
             return "到" if preceded(match, "[A-Za-z]") else "约"
         between_letters = preceded(match, "[A-Za-z]") and followed(match, "[A-Za-z]")
-        return "到" if between_letters or followed(match, "[今现]") else "|"
+        until_now = preceded(match, r"[\d年月日]") and followed(match, "[今现]")
+        return "到" if between_letters or until_now else "，" if preceded(match, "[一-鿿]") else "|"
     if dash in "-–" and followed(match, r"\d|[¥$√π]|百分之") and not preceded(match, "[A-Za-z]"):
         cold = followed(match, _COLD) or (
             near(match, "温|冷") and followed(match, rf"{NUMBER}.*[度°]")

@@ -26,12 +26,18 @@ _PICTURES = (
     (0xE0000, 0xE01EF),
 )  # fmt: skip
 _ENTITIES = {"&amp;": "&", "&lt;": "<", "&gt;": ">", "&quot;": '"', "&nbsp;": " "}
+#: HTML that Markdown files hold. `<b>` and the like count only if closed, since a<b>c is a sum.
+_BLOCK_TAGS = (
+    "div|span|img|center|details|summary|strong|em|code|kbd|su[bp]|h[1-6r]|[uo]l|li|table|t[rdh]"
+)
 _MARKDOWN = re.compile(
     r"^(?:```|~~~)[\w+#-]*\s*$|^[-=*_|: \t]{3,}$"  # fences and rules
     r"|^(?:>\s*(?![\d=])|#{1,6}(?:\s+|(?![ -~]))|[-*+]\s+(?:\[[ xX]\]\s)?|-(?![ -~]|百分之))+"
     r"|^[•·※■□▲►◆◇○●]+\s*"  # bullets
     r"|!?\[(?=[^\[\]]*\]\()|\]\([!-'*-~]*(?:\([!-'*-~]*\)[!-'*-~]*)?"  # links
     r"(?: \"[^\"]*\")?(?:\)|$)"
+    rf"|</(?:{_BLOCK_TAGS}|[abipu])>|<(?:{_BLOCK_TAGS}|[ap](?= ))(?: +[\w-]+=\"[^\"<>]*\")* ?/?>"
+    r"|<(?P<tag>[bipu])>(?=.*</(?P=tag)>)|^<p>"
     r"|\x1b\[[\d;]*m"  # a terminal's colours
     r"|\[\^\w+\]:?|(?<=[^ -~])\[\d{1,3}\]"  # footnotes
     r"|(?P<kept>(?<=\d)\*{3,}(?=\d)|(?<=[\d)])\s?\*\s?(?=[\d(])|(?<=\b[a-z])\s?\*\s?(?=[a-z\d]\b))"

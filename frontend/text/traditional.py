@@ -11,7 +11,7 @@ from functools import cache
 _TELLING = "後於麽夥摺菸徵"
 _SUSPECT = re.compile(f"[{_TELLING}乾著]|藉[口由此以机助故]")
 #: Variants that OpenCC leaves alone or keeps in regional tables.
-_VARIANTS = dict(zip("妳牠祂裡衞綫痺粧嚐", "你它他里卫线痹妆尝"))
+_VARIANTS = dict(zip("妳牠祂裡衞綫痺粧嚐揹", "你它他里卫线痹妆尝背"))
 #: 著 and 乾, after the rest is simplified: where each stays, and where it changes even in text
 #: that shows no other sign of being traditional.
 _STAYS = {
