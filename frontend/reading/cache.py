@@ -12,9 +12,9 @@ from shengyun.frontend.errors import ShengyunError
 from shengyun.frontend.reading.shards import DamagedError, Shards, pack
 from shengyun.frontend.storage import cache_home, replacing
 
-VERSION = 4  #: of the layout that `compiler` writes; raise it when that module's output changes
+VERSION = 5  #: of the layout that `compiler` writes; raise it when that module's output changes
 DATA = Path(__file__).parent / "data"
-_OWN_SOURCES = ("phrases.txt.xz", "words.txt", "tags.txt", "surnames.txt")
+_OWN_SOURCES = ("readings.txt", "words.txt", "tags.txt", "surnames.txt")
 _KEPT_SECONDS = 7 * 86400  #: another install may still use a dictionary that this one does not
 
 

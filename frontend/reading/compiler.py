@@ -12,7 +12,6 @@ A cost is -10 ln(probability). Neither library is imported: only their data file
 """
 
 import json
-import lzma
 import math
 import re
 import unicodedata
@@ -22,16 +21,8 @@ from functools import cache, cached_property
 
 from shengyun.frontend import phones
 from shengyun.frontend.errors import ShengyunError
-from shengyun.frontend.reading.cache import DATA, package_file, table_lines
-from shengyun.frontend.reading.dictionary import (
-    BOTH,
-    FIXED,
-    NEVER,
-    PYPINYIN,
-    START_DIGITS,
-    UNLISTED,
-    WIDER,
-)
+from shengyun.frontend.reading.cache import package_file, table_lines
+from shengyun.frontend.reading.dictionary import FIXED, NEVER, PYPINYIN, START_DIGITS, UNLISTED
 
 Readings = dict[str, list[str]]
 
@@ -152,13 +143,8 @@ def _own_words() -> Iterator[tuple[str, int | None, str, list[str]]]:
 def _readings() -> tuple[Readings, dict[str, str]]:
     """The readings of each hanzi, and `source TAB readings` of each word that has a polyphone."""
     characters = {char: found[:1] for char, found in pypinyin_characters().items() if found}
-    wider: dict[str, str] = {}
-    with lzma.open(DATA / "phrases.txt.xz", "rt", encoding="utf-8") as lines:
-        for word, _, readings in (line.rstrip("\n").partition("\t") for line in lines):
-            if len(word) == 1:
-                characters[word] = readings.split()
-            elif word[0] != "#":
-                wider[word] = readings
+    for char, *readings in map(str.split, table_lines("readings.txt")):
+        characters[char] = readings
 
     def spelt_out(word: str, readings: list[str]) -> list[str]:
         return [pinyin or characters[char][0] for char, pinyin in zip(word, readings)]
@@ -169,9 +155,7 @@ def _readings() -> tuple[Readings, dict[str, str]]:
     ).items():
         listed = standard(word, [numbered(choices[0]) for choices in marked], characters)
         if listed is not None:
-            phrases[word] = f"{BOTH if wider.get(word) == listed else PYPINYIN}\t{listed}"
-    for word, listed in wider.items():
-        phrases.setdefault(word, f"{WIDER}\t{listed}")
+            phrases[word] = f"{PYPINYIN}\t{listed}"
     for word, _, _, own in _own_words():
         if len(word) > 1 and any(own):
             known = phrases[word][2:].split(" ") if word in phrases else own

@@ -6,9 +6,9 @@ from shengyun.frontend.reading.cache import Cache
 from shengyun.frontend.reading.memo import Memo
 
 NEVER = 9999  #: the cost of what cannot happen
-#: Where a word's readings come from: the caller, words.txt, pypinyin and the wider phrase list in
-#: agreement, one of those two, or nowhere (each hanzi then has its commonest reading).
-GIVEN, FIXED, BOTH, PYPINYIN, WIDER, UNLISTED = "gfbpwu"
+#: Where a word's readings come from: the caller, words.txt, pypinyin's phrases, or nowhere (each
+#: hanzi then has its commonest reading).
+GIVEN, FIXED, PYPINYIN, UNLISTED = "gfpu"
 START_DIGITS = 5  #: hexadecimal, for each place in `Character.starts`
 UNSPOKEN = "w"  #: the tag of punctuation, and of anything else with no reading
 

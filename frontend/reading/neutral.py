@@ -19,7 +19,7 @@ FULL_TONE_ZI = _words("""
     寻子 携子 杀子 弃子 多子 虎子 俗子 诸子 夫子 孔子 孟子 老子 墨子 荀子 韩非子 列子 晏子 淮南子
     一子 二子 三子 四子 五子 六子 七子 八子 九子 两子 双子 甲子 丙子 戊子 庚子 壬子 莲子 瓜子 松子
     菜子 葵花子 五味子 枸杞子 棋子 黑子 白子 落子 石子 西子 扬子 鱼子 舟子 遗腹子 败家子 私生子
-    独生子 娘子军
+    独生子 娘子军 绝缘子 圣子 曾子 舍利子 附子 处子 决明子 车前子 菟丝子 女贞子 覆盆子 鬼谷子
 """)
 #: Words in which 儿 means child, and is a syllable.
 SYLLABIC_ER = _words("""
@@ -35,17 +35,31 @@ RETROFLEX_ER = _words("""
 """)
 #: Reduplicated nouns; the second syllable is neutral and, if a third tone, causes no sandhi.
 DOUBLED_NOUNS = frozenset(
-    "爸妈爹哥姐弟妹爷奶姥叔伯舅姑婶嫂公婆太娃宝星猩蝈蛐饽馍娘痒嬷兜妞崽屁狗囡"
+    "爸妈爹哥姐弟妹爷奶姥叔伯舅姑婶嫂公婆太娃宝星猩蝈蛐饽馍娘痒嬷姨兜妞崽屁狗囡"
 )
+FULL_TONE_DOUBLES = _words("婆婆妈妈 星星点点 星星之火 太太平平")
 #: Verbs that double to mean "a little": 看看, 看一看.
 DOUBLED_VERBS = frozenset(
     "看想说试走听问找等坐聊谈瞧瞅尝摸闻猜算数查读写学练玩逛转跑歇躺睡笑拍敲洗擦扫搓揉动帮劝管讲评"
-    "教比涮谢挠嚷晃摇翻改修理念唱跳晒吹喝吃用换挑选量称碰亲抱哄救求催考搜"
+    "教比涮谢挠嚷晃摇翻改修理念唱跳晒吹喝吃用换挑选量称碰亲抱哄救求催考搜遛溜瞄掂搅拌烤压捏按舔嗅"
 )
+#: Verb-object words that double their verb: 聊聊天, 散散步.
+SEPARABLE_VERBS = _words("""
+    聊天 散步 散心 串门 帮忙 跑步 逛街 唱歌 跳舞 打球 打牌 下棋 看书 喝茶 洗手 洗澡 洗脸 睡觉 见面
+    握手 点头 摇头 招手 挥手 摆手 拍手 眨眼 耸肩 谈心 说话 透气 歇脚 解闷 消气 出气 理发 开会 爬山
+    钓鱼 游泳 上网 评理 把关 加油 鼓掌 伸腰 动手 动脑
+""")
+#: Words that are neutral by themselves, but another word with a full tone before these: 地方政府.
+FULL_TONE_BEFORE = {
+    "地方": tuple(
+        """政 官 财政 经济 选举 法 各级 党 部门 企业 势力 保护 特色 戏 性 税 债 领导 当局 武装 标准
+        高校 媒体 文化 自治 人民 行政 干部 机构 银行 电视 议会 利益 组织""".split()
+    ),
+    "东西": tuple("方 部 向 走向 两 长 宽 南北 横 相距".split()),
+    "买卖": tuple("双方 合同 股票 房屋 人口 毒品 枪支 关系 行为".split()),
+}
 #: Words whose neutral syllable still raises the third tone before it.
-STILL_THIRD = _words("哪里 打点 打手 把手 找补 晌午 想法 小姐 老鼠 扫把")
-#: Complements that make a neutral 不 after a verb: 对不起, 来不及, 差不多.
-POTENTIAL_COMPLEMENTS = frozenset("起及住得了着到见出来去开动下上过清完懂通掉多定透惯成")
+STILL_THIRD = _words("哪里 打点 打手 把手 找补 晌午 想法 小姐 老鼠 指甲")
 #: Hanzi that often take the ending, so that a 儿 after them is one even in an unlisted word.
 _TAKES_ER = frozenset(
     "点会这那哪事玩孩头块天门边面口味劲个活花样字话份空法脸眼尖气角伴把底弯影圈地板棍信堆果片帽珠"
@@ -58,7 +72,7 @@ _ER_FIRST = tuple("儿童 儿子 儿女 儿科 儿歌 儿戏 儿孙 儿媳 儿�
 #: Words that only seem to hold a neutral-tone word.
 _FULL_TONE_WORDS = _words("""
     大学生 中学生 小学生 留学生 医学生 地方性 地方志 地方戏 地方官 东西方 东西部 东西向 大丈夫
-    太阳能 太阳系 太阳穴 等等
+    太阳能 太阳系 太阳穴 太阳风 太阳队 太阳镜 太阳神 士大夫 葡萄牙 等等
 """)
 _NAMES = ("nr", "nrt", "nrfg", "ns")
 
@@ -79,6 +93,8 @@ def neutral_hanzi(piece: str, right_branching: bool) -> tuple[int, ...]:
             neutral = pair not in FULL_TONE_ZI and piece not in FULL_TONE_ZI
         elif char == pair[0]:
             neutral = char in DOUBLED_NOUNS or (len(piece) == 2 and char in DOUBLED_VERBS)
+            if index == 1 and piece[1:] in SEPARABLE_VERBS:
+                return (1,)
         else:
             neutral = char == "们" or (pair in _listed() and (index == 1 or right_branching))
         if neutral and not (right_branching and index == 1):  # 无/子女, 老/爷爷

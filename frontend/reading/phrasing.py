@@ -21,8 +21,11 @@ _NOUN = "noun NOUN time TIME"
 #: How strongly two pieces ask to be one prosodic word: (left roles, right roles, bond). The first
 #: row that fits counts.
 _WORD_BONDS: Table = (
-    ("*", "de aspect particle suffix", 20),
-    ("de particle", "*", -6),
+    ("*", "de aspect particle suffix echo", 20),
+    ("de particle echo", "*", -6),
+    ("letter share", "num NUM letter", 5),
+    ("num NUM", "letter", 4),
+    ("*", "letter share", -3),
     ("num NUM this", "unit", 8),
     ("this", "num NUM UNIT", 3),
     ("not", "*", 5),
@@ -57,11 +60,13 @@ _WORD_COSTS = (0, 1, 0, 0.2, 4, 9)
 
 #: How strongly two prosodic words ask to be one phrase, by the pieces that meet.
 _PHRASE_BONDS: Table = (
+    ("SHARE share letter", "NUM num letter", 6),
     ("*", "WAY PLACE PARTICLE UNIT", 4),
     ("particle PARTICLE", "*", -4),
     ("NUM num", "NUM num unit", 4),
+    ("NUM num", "NOUN noun TIME time letter", 2),
     ("de", "*", 1),
-    ("not very prefix this", "*", 3),
+    ("not very prefix this THIS", "*", 3),
     ("CONJ", "*", -1.5),
     ("adv modal prep at conj be", "*", 1),
     ("*", "conj CONJ", -3),
@@ -69,7 +74,7 @@ _PHRASE_BONDS: Table = (
     ("ADV", "*", 1),
     ("*", "adv ADV prep PREP at be modal not very", -2.5),
     ("TIME", "*", -1),
-    ("NOUN noun suffix PRON", "VERB verb PRON pron NUM this", -1.2),
+    ("NOUN noun suffix PRON", "VERB verb PRON pron NUM this THIS", -1.2),
     ("NOUN noun ADJ NUM unit UNIT", "NOUN noun", 1),
     ("verb", "*", 1.5),
     ("*", "*", 0),
@@ -77,9 +82,42 @@ _PHRASE_BONDS: Table = (
 _SAME_PHRASE = 4  #: added between the pieces of one word
 _PHRASE_COSTS = (0, 4, 1.2, 0.6, 0, 0, 0.2, 0.7, 1.5, 2.6, 4, 6, 9)
 _SHORTEST_DIVIDED = 6  #: syllables in a clause of two phrases
-_LONGEST_BREATH = 18  #: syllables; a longer clause is divided into intonation phrases
-#: A pause costs more than any bond repays, so there are few, at the weakest bonds, about 14 apart.
-_BREATH_COSTS = (0, 12, 11, 10, 9, 7, 5, 4, 3.6, 3.4, 3.2, 3.1, 3, 3, 3, 3, 3.1, 3.2, 3.3)
+#: A phrase that opens with one of these begins a predicate or a clause with a foot of its own, and
+#: third-tone sandhi does not reach across to it: 老李/已经走了. It does reach a lone 也 or 把.
+_OPENERS = frozenset("ADV PREP CONJ".split())
+SEVERED = -1000.0  #: the bond that `phrase` gives such a break
+
+_HEAD = "NOUN noun suffix PRON"  #: what can end a noun phrase
+_PREDICATE = "adv ADV prep PREP at be modal not very"  #: what opens a predicate and nothing else
+#: What a pause between two prosodic words costs. It is cheap only where a clause or a large
+#: constituent ends, and dearest after a word that needs what follows.
+_PAUSE_BONDS: Table = (
+    ("*", "WAY PLACE PARTICLE UNIT unit place result", 20),
+    ("not very prefix this THIS share SHARE letter num NUM modal prep PREP at conj", "*", 20),
+    ("particle PARTICLE", "*", -2),
+    ("adv", "*", 18),
+    ("de", "*", 18),
+    ("CONJ", "*", 4),
+    ("*", "CONJ", -2),
+    ("place PLACE", f"{_PREDICATE} VERB verb PRON pron", -1),
+    (f"{_HEAD} WAY", _PREDICATE, 0),
+    ("ADV", "*", 10),
+    ("*", "conj", 3),
+    ("*", _PREDICATE, 2),
+    (_HEAD, "VERB verb PRON pron", 2),
+    ("TIME place PLACE WAY", "*", 3),
+    ("VERB be aspect echo", "PRON pron this THIS NUM", 7),
+    ("unit UNIT verb", "*", 15),
+    ("*", "*", 10),
+)
+_OPENS_CLAUSE = frozenset("CONJ prep PREP be".split())
+_WITHIN_CONSTITUENT = 6  #: added inside a prepositional phrase or an attribute
+_LONGEST_BREATH = 18  #: syllables; only a longer clause is divided into intonation phrases
+#: By syllables. Past 18 the cost climbs, so that a poor boundary is taken only for want of breath.
+_BREATH_COSTS = (
+    0, 16, 14, 12, 10, 7, 5, 4, 3.6, 3.4, 3.2, 3.1, 3, 3, 3, 3, 3.2, 3.5, 4,
+    7, 8.5, 10, 11.5, 13, 14.5, 16, 18, 20,
+)  # fmt: skip
 
 
 def _lookup(table: Table) -> Memo[tuple[str, str], float]:
@@ -96,6 +134,7 @@ def _lookup(table: Table) -> Memo[tuple[str, str], float]:
 
 _word_bond = _lookup(_WORD_BONDS)
 _phrase_bond = _lookup(_PHRASE_BONDS)
+_pause_bond = _lookup(_PAUSE_BONDS)
 
 
 def group(sizes: Sequence[int], bonds: Sequence[float], costs: Sequence[float]) -> list[int]:
@@ -118,6 +157,16 @@ def group(sizes: Sequence[int], bonds: Sequence[float], costs: Sequence[float]) 
     while starts[ends[-1]]:
         ends.append(starts[ends[-1]])
     return ends[::-1]
+
+
+def _pause_price(roles: list[str], at: int) -> float:
+    """The cost of a pause before piece `at`."""
+    if at > 1 and roles[at - 2] == "this":  # 那片/被夕阳染红的天空
+        return -_FORCED
+    governed = at > 1 and roles[at - 2] in ("prep", "PREP")  # 被夕阳/染红
+    # 开往上海/虹桥的, 屋里/正在收拾行李的
+    attributive = "de" in roles[at + 1 : at + 4] and roles[at] not in _OPENS_CLAUSE
+    return _pause_bond[roles[at - 1], roles[at]] + _WITHIN_CONSTITUENT * (governed + attributive)
 
 
 def phrase(
@@ -143,9 +192,15 @@ def phrase(
         lengths = [sum(sizes[start:end]) for start, end in zip([0, *ends], ends)]
         ties = [_phrase_bond[pairs[i - 1]] + _SAME_PHRASE * bool(joined[i - 1]) for i in ends[:-1]]
         ties.append(0)
-        breaths = group(lengths, ties, _BREATH_COSTS)[:-1] if syllables > _LONGEST_BREATH else []
+        breaths = []
+        if syllables > _LONGEST_BREATH:
+            prices = [_pause_price(roles, i) - _FORCED * bool(joined[i - 1]) for i in ends[:-1]]
+            breaths = group(lengths, [*prices, 0], _BREATH_COSTS)[:-1]
         for end in breaths:
             ties[end - 1] = _FORCED
         for end in group(lengths, ties, _PHRASE_COSTS)[:-1]:
-            levels[ends[end - 1] - 1] = CLAUSE_BREAK if end in breaths else PHRASE_BREAK
+            last = ends[end - 1] - 1
+            levels[last] = CLAUSE_BREAK if end in breaths else PHRASE_BREAK
+            if roles[last + 1] in _OPENERS:
+                bonds[last] = SEVERED
     return levels, bonds

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from shengyun.frontend.reading.dictionary import DICTIONARY, NEVER
-from shengyun.frontend.reading.neutral import neutral_hanzi
+from shengyun.frontend.reading.neutral import DOUBLED_NOUNS, FULL_TONE_DOUBLES, neutral_hanzi
 from shengyun.frontend.reading.roles import role_of
 
 _UNLISTED_PAIR = 215  #: the cost of two hanzi as a foot: a little under that of two lone hanzi
@@ -45,8 +45,14 @@ def pieces(text: str, tag: str) -> tuple[Piece, ...]:
         parts = _places(text)
     else:
         found = [_piece(part, _tag(part, tag)) for part in _inner_words(text)]
-        # Doubling within an idiom is not the casual kind: 念念不忘, 磕磕碰碰.
-        return tuple(p._replace(neutral=()) if p.text == p.text[0] * 2 else p for p in found)
+        # Doubling within an idiom is not the casual kind: 念念不忘, 磕磕碰碰, 婆婆妈妈.
+        idiom = tag in ("i", "z") or text in FULL_TONE_DOUBLES
+        return tuple(
+            p._replace(neutral=())
+            if p.text == p.text[0] * 2 and (idiom or p.text[0] not in DOUBLED_NOUNS)
+            else p
+            for p in found
+        )
     return tuple(_piece(part, tag) for part in parts)
 
 
@@ -90,7 +96,7 @@ def _places(text: str) -> list[str]:
     """A numeral, cut after 百, 千, 万 and 亿: 三千 五百 二十一."""
     parts = [text[0]]
     for before, char in pairwise(text):
-        if char not in "万亿" and (before in "百千万亿" or len(parts[-1]) >= 3):
+        if char not in "万亿" and (before in "百千万亿" or len(parts[-1].lstrip("零")) >= 3):
             parts.append("")
         parts[-1] += char
     return parts

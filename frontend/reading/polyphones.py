@@ -7,6 +7,9 @@ from shengyun.frontend.reading.segment import Cut
 from shengyun.frontend.reading.surnames import SURNAME_READINGS, surname_reading
 
 _MODEL = Model()
+#: The commonest polyphones are spared the rules, unless one of the two hanzi before them is one
+#: that a rule of data/rules.txt looks for.
+_PARTICLE_UNLESS = {"的": frozenset("打"), "了": frozenset("不得时事愿账")}
 
 
 def citations(cut: Cut, model: Model = _MODEL) -> list[str]:
@@ -19,8 +22,9 @@ def citations(cut: Cut, model: Model = _MODEL) -> list[str]:
         if not word.polyphones:
             continue
         start = len(readings) - len(word.text)
-        if word.text == "的" and "打" not in text[max(start - 2, 0) : start]:
-            continue  # a twentieth of all text, so spare it the rules
+        cues = _PARTICLE_UNLESS.get(word.text)
+        if cues and cues.isdisjoint(text[max(start - 2, 0) : start]):
+            continue
         for index in word.polyphones:
             at, reading = start + index, ""
             if index == 0 and text[at] in SURNAME_READINGS:

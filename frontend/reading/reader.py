@@ -7,10 +7,16 @@ from itertools import compress, pairwise
 
 from shengyun.frontend.reading import spoken
 from shengyun.frontend.reading.dictionary import GIVEN, NOTHING, UNSPOKEN, Entry
-from shengyun.frontend.reading.neutral import DOUBLED_VERBS, STILL_THIRD, is_retroflex
-from shengyun.frontend.reading.phrasing import phrase
+from shengyun.frontend.reading.neutral import (
+    DOUBLED_VERBS,
+    FULL_TONE_BEFORE,
+    SEPARABLE_VERBS,
+    STILL_THIRD,
+    is_retroflex,
+)
+from shengyun.frontend.reading.phrasing import SEVERED, phrase
 from shengyun.frontend.reading.polyphones import citations
-from shengyun.frontend.reading.roles import BEFORE_NOUNS, STRESSED_ROLES, UNITS
+from shengyun.frontend.reading.roles import BEFORE_NOUNS, READING_ROLES, UNITS
 from shengyun.frontend.reading.sandhi import raised_thirds
 from shengyun.frontend.reading.segment import segment
 from shengyun.frontend.reading.shapes import LOOSENESS_STEP, SHAPES
@@ -86,8 +92,13 @@ class _Reader:
     def _add_word(self, word: Entry, start: int, previous: Entry) -> None:
         text, roles = word.text, self.roles
         shape = SHAPES[text, word.tag]
-        if text in STRESSED_ROLES and self.citations[start][-1:] != "5":
-            roles.append(STRESSED_ROLES[text])
+        if len(text) > 1:
+            roles += shape.roles
+        elif previous.text in ("了", "一", "不") and self._echoes(start):
+            roles[-1] = "aspect"
+            roles.append("echo")
+        elif role := READING_ROLES.get((text, self.citations[start])):
+            roles.append(role)
         elif text in UNITS and roles and roles[-1] in ("num", "NUM"):
             roles.append("unit")
         elif shape.roles == ("place",) and (not roles or roles[-1] in BEFORE_NOUNS):
@@ -103,8 +114,10 @@ class _Reader:
             if word.tag != "eng":
                 self.given.update(range(start, start + len(text)))
         else:
-            for index in shape.neutral:
-                self.pinyin[start + index] = self.citations[start + index][:-1] + "5"
+            if shape.neutral:
+                self._neutralise(shape.neutral, text, start)
+            elif previous.text == text[0] and text in SEPARABLE_VERBS:
+                self.pinyin[start] = self.citations[start][:-1] + "5"
             for index in shape.ruled:
                 self._apply_rule(start + index, word, index, previous)
             if "儿" not in text:
@@ -114,6 +127,22 @@ class _Reader:
             self.words.append(Word(text, word.tag, size))
         elif self.words:
             self.words[-1] = self.words[-1]._replace(text=self.words[-1].text + text)
+
+    def _echoes(self, at: int) -> bool:
+        """Whether this is the second verb of 看了看, 想一想 or 去不去."""
+        text = self.script.text
+        if len(self.roles) < 2 or self.sizes[-2] != 1 or text[at] != text[at - 2]:
+            return False
+        return text[at - 1] != "一" or self.roles[-2] in ("verb", "result")  # not 一天一天
+
+    def _neutralise(self, indices: tuple[int, ...], word: str, start: int) -> None:
+        for index in indices:
+            at = start + index
+            cues = FULL_TONE_BEFORE.get(word[index - 1 : index + 1])
+            if not cues or not self.script.text.startswith(cues, at + 1):
+                self.pinyin[at] = self.citations[at][:-1] + "5"
+                if word[index] == "子":  # the suffix is a reading of its own
+                    self.citations[at] = "zi5"
 
     def _apply_rule(self, at: int, word: Entry, index: int, previous: Entry) -> None:
         text, spans = self.script.text, self.script.spans
@@ -165,8 +194,9 @@ class _Reader:
                 syllables[index].break_after = max(levels[at:following])
             if pinyin[at][-1] == "3" and self._raises(at, following):
                 stops = syllables[index].break_after >= CLAUSE_BREAK or sentence.pauses.get(index)
-                if not stops:
-                    junctions.append((max(self.looseness[at:following]), index))
+                looseness = max(self.looseness[at:following])
+                if not stops and looseness < -SEVERED:
+                    junctions.append((looseness, index))
         for index in raised_thirds(junctions):
             syllables[index].pinyin = syllables[index].pinyin[:-1] + "2"
         if syllables:

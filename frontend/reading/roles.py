@@ -25,20 +25,33 @@ _BY_WORD = {
     "prep": "把 被 让 将 使 叫 令 用 据",
     "conj": "和 与 及 或 而 但 并 且 则 若 一边 一方面",
     "adv": "怎么 这么 那么 如何",
+    "share": "百分之 千分之 万分之 分之 零下 负",
     "way": "起来 出来 下来 上来 过来 回来 进来 下去 出去 上去 过去 回去 进去 一下 一点 一些",
 }
 #: Hanzi that are classifiers or units after a numeral, whatever else they may be.
 UNITS = frozenset(
     "分点把本只道张头口场次回下声名位家门间所部台面片节章层排行列队组对包笔手身周天度里米成种号"
+    "日时岁级"
 )
-#: The role of a hanzi that is a particle only when it is neutral.
-STRESSED_ROLES = {"地": "noun", "得": "modal", "着": "verb", "了": "result"}
+#: After 这 or 那 these make a word that needs its noun.
+_CLASSIFIERS = frozenset("条片封张位名件本只座场家项块份段句辆间支篇幅双颗棵群批笔部台款首")
+#: The role of a hanzi in one of its readings, where that differs from its usual one.
+READING_ROLES = {
+    ("地", "di4"): "noun", ("得", "dei3"): "modal", ("得", "de2"): "verb",
+    ("着", "zhao2"): "result", ("着", "zhuo2"): "verb", ("了", "liao3"): "result",
+    ("为", "wei4"): "prep", ("还", "huan2"): "verb", ("长", "zhang3"): "verb",
+    ("只", "zhi1"): "unit", ("倒", "dao4"): "verb",
+}  # fmt: skip
 #: Roles after which a noun phrase begins.
 BEFORE_NOUNS = frozenset("at prep PREP de be conj CONJ".split())
 _ROLES = {word: role for role, words in _BY_WORD.items() for word in words.split()}
 
 
 def role_of(text: str, tag: str) -> str:
+    if tag == "eng":
+        return "letter" if len(text) == 1 else "NOUN"
+    if len(text) == 2 and text[0] in "这那每哪" and text[1] in _CLASSIFIERS:
+        return "THIS"
     role = _ROLES.get(text) or ("noun" if tag == "vn" else _BY_TAG.get(tag[0], "noun"))
     if tag in ("i", "l") and len(text) > 1:
         role = "verb"

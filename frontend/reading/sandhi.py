@@ -21,16 +21,19 @@ _ORDINAL = re.compile(
 )
 #: Matches at a 一 that is a rank when it begins a word: 一线城市, but not 命悬一线.
 _RANK = re.compile(
-    "一(?:月(?!又)|号|楼|年级|等[奖功舱座兵品]|季度|审|把手|流|中(?!午)|战(?![成而定])|线(?![生希光之])"
+    "一(?:月(?!又)|号|楼|年级|等[奖功舱座兵品]|季度|审|把手|流|中(?!午)|战(?![成而定])|线(?![生希光之曙])"
     "|级(?!一级|级)|氧化|次方|次函数|期工程|环路|单元|[哥姐](?![们妹])|汽)"
 )
 #: After these a 一 that ends the word still counts what follows: 这一, 同一, 进一.
 _DETERMINERS = frozenset("这那哪每某另同上下前后头又再有是进新好任了此的")
+#: Verbs after which a 一 that seemed to end a name means "as soon as": 王母一听.
+_AT_ONCE = frozenset("听看想见愣惊怔笑把脸下直边口生家定起出进到开说来走")
 #: Words that keep a final 一 in the first tone inside longer words too.
 _ENDS_IN_ONE = frozenset("统一 唯一 惟一 单一 之一 专一 周一 期一 拜一 初一 高一 大一 万一".split())
 #: Complements that make a neutral 不 after a verb: 对不起, 来不及, 差不多.
 _COMPLEMENTS = frozenset("起及住得了着到见出来去开动下上过清完懂通掉多定透惯成")
 _RESULTS = frozenset("起及住了着动完懂掉透惯")  #: those that are hardly ever a negated verb
+_OUTDONE = frozenset("说比打斗争跑瞒骗躲逃熬拗喘透转忙顾信抵敌")  #: verbs that take 不过
 _COMMON = 130  #: the cost of a word that is met about once in half a million
 #: Words that often stand before 不 and are no verb.
 _NOT_VERBS = frozenset(
@@ -43,18 +46,21 @@ def _is_verb(char: str) -> bool:
     return char in DOUBLED_VERBS or DICTIONARY.characters[char].alone.tag == "v"
 
 
-def yi_tone(text: str, at: int, word: Entry, index: int, following: str) -> str:
+def yi_tone(text: str, at: int, word: Entry, index: int, previous: Entry, following: str) -> str:
     """The tone of the 一 at `text[at]`, hanzi `index` of `word`, before the reading `following`."""
     before, after = text[at - 1 : at], text[at + 1 : at + 2]
     last = index == len(word.text) - 1
     if not following or _ORDINAL.match(text, at):
         return "1"
-    if (index == 0 or word.tag != "i") and _RANK.match(text, at):
+    if (index == 0 or (word.tag != "i" and after != "线")) and _RANK.match(text, at):
         return "1"
-    if before == after and text[max(at - 2, 0)] != "一" and _is_verb(before):
+    doubled = before == after and text[max(at - 2, 0)] != "一" and _is_verb(before)
+    if doubled and (index or len(previous.text) == 1):  # not 决定/一定
         return "5"
     if index:
         named = word.tag == "nr" and len(word.text) <= 3 and not word.cost
+        if named and last and after in _AT_ONCE:
+            return "2" if following[-1] == "4" else "4"
         ends_word = last and before not in _DETERMINERS
         if named or ends_word or (before + "一" in _ENDS_IN_ONE and after not in "千百振新层点些"):
             return "1"
@@ -63,7 +69,7 @@ def yi_tone(text: str, at: int, word: Entry, index: int, following: str) -> str:
     return "2" if following[-1] == "4" else "4"
 
 
-def bu_tone(text: str, at: int, word: Entry, index: int, following: str) -> str:
+def bu_tone(text: str, at: int, word: Entry, index: int, previous: Entry, following: str) -> str:
     """The tone of the 不 at `text[at]`, hanzi `index` of `word`, before the reading `following`."""
     before, after = text[at - 1 : at], text[at + 1 : at + 2]
     if following and before:
@@ -75,6 +81,10 @@ def bu_tone(text: str, at: int, word: Entry, index: int, following: str) -> str:
             alone = word.text == "不" and after in _RESULTS and _is_verb(before)
             if alone and (rival := DICTIONARY.words[text[at + 1 : at + 3].ljust(2)]):
                 alone = rival.cost > _COMMON  # not 不/动摇
+            if index == 0 and len(word.text) == 2 and previous.text == before:  # 挡/不住
+                alone = (
+                    before in _OUTDONE if after == "过" else after in _RESULTS and _is_verb(before)
+                )
             if alone or (index == 1 and len(word.text) == 3):
                 return "5"
     return "2" if following[-1:] == "4" else "4"

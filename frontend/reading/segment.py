@@ -47,6 +47,10 @@ def segment(script: Script) -> Cut:
             whole[span.start] = Entry(text[span.start : span.end], 0, tag, GIVEN, span.pinyin)
             edges.difference_update(range(span.start + 1, span.end))
             edges.add(span.end)
+    for start, end in _numbers(script).items():
+        if not any(start <= at < end - 1 for at in (*script.breaks, *script.pauses)):
+            whole[start] = _numeral(text[start:end])
+            edges.difference_update(range(start + 1, end))
     cut = Cut(text, [], [])
     ordered = sorted(edges)
     for start, end in pairwise(ordered):
@@ -56,6 +60,22 @@ def segment(script: Script) -> Cut:
         else:
             _cut_stretch(text[start:end], cut)
     return cut
+
+
+def _numbers(script: Script) -> dict[int, int]:
+    """Where each number that was written in digits starts and ends, if it has several hanzi."""
+    found: dict[int, int] = {}
+    start = -1
+    for span in script.spans:
+        if span.kind in ("number", "digits") and span.end - span.start > 1:
+            if script.text[span.start] != "点" or found.get(start) != span.start:
+                start = span.start
+            found[start] = span.end
+    return found
+
+
+def _numeral(text: str) -> Entry:
+    return DICTIONARY.coin(text, "m")._replace(polyphones=())
 
 
 def _tag_of(text: str) -> str:

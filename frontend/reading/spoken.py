@@ -37,11 +37,11 @@ class Site(NamedTuple):
 
 
 def _yi(site: Site) -> str:
-    return "yi" + yi_tone(site.text, site.at, site.word, site.place, site.following)
+    return "yi" + yi_tone(*site)
 
 
 def _bu(site: Site) -> str:
-    return "bu" + bu_tone(site.text, site.at, site.word, site.place, site.following)
+    return "bu" + bu_tone(*site)
 
 
 def _classifier(site: Site) -> str:

@@ -30,6 +30,11 @@ _LEFT_TO_THE_MODEL = frozenset("华哈蒙薄柏都干过种相折员")
 _RARE = 160  #: the cost of a word too rare to explain two hanzi of a name
 _LIKELY_GIVEN_NAME = 108  #: a cost
 _INTRODUCTION = re.compile("(?:姓|(?<![很太越最变衰古])老|叫小|和小|^小|[，。]小)$")
+#: A credit or a form's field, and any names already in it, then a name that fills its place.
+_BYLINE = re.compile(
+    "(?:记者|编辑|作者|摄影|通讯员|主持人?|[联收寄发][系件]人|姓名)：?(?:\\w{2,3}、)*$"
+)
+_WHOLE_NAME = re.compile(r"\w{2,3}(?:[，、；）。]|$)")
 
 
 def _is_given_name(surname: str, word: Entry) -> bool:
@@ -46,6 +51,9 @@ def surname_reading(text: str, at: int, word: Entry, after: Entry) -> str:
     `after` is the next word.
     """
     char = text[at]
+    plain_word = len(word.text) > 1 and word.tag != "nr"
+    if not plain_word and _WHOLE_NAME.match(text, at) and _BYLINE.search(text, max(at - 20, 0), at):
+        return SURNAME_READINGS[char]
     if len(word.text) == 1 or _TITLE.fullmatch(word.text, 1):
         before = text[max(at - 2, 0) : at]
         if before.endswith("姓") or (

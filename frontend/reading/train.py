@@ -1,4 +1,4 @@
-"""Rebuilds data/phrases.txt.xz and data/polyphones.bin. Never imported while speaking.
+"""Rebuilds data/readings.txt and data/polyphones.bin. Never imported while speaking.
 
     python -m shengyun.frontend.reading.train CPP.tsv G2PL.tsv
 
@@ -23,10 +23,10 @@ from shengyun.frontend.reading.cache import DATA, table_lines
 from shengyun.frontend.reading.dictionary import DICTIONARY
 from shengyun.frontend.reading.features import features, votes
 from shengyun.frontend.reading.model import COMMONEST, DOUBTED, SHARED, VERSION, Model, settled
-from shengyun.frontend.reading.phrase_list import write_phrases
 from shengyun.frontend.reading.polyphones import citations
 from shengyun.frontend.reading.segment import Cut, segment
 from shengyun.frontend.reading.shards import pack
+from shengyun.frontend.reading.standard_readings import write_readings
 from shengyun.frontend.storage import replacing
 from shengyun.frontend.text import scripts
 
@@ -191,13 +191,13 @@ def own_examples() -> list[Example]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Rebuild the phrase list and polyphone model.")
+    parser = argparse.ArgumentParser(description="Rebuild the readings and polyphone model.")
     parser.add_argument("labelled", nargs="+", type=Path, help="CPP-style .tsv files")
     sets = {path: read_rows(path) for path in parser.parse_args().labelled}
     labels = [(row.text[row.offset], row.reading) for rows in sets.values() for row in rows]
     labels = [label for label in labels if label[1] != "r5"]  # erhua is no reading of its own
-    with replacing(DATA / "phrases.txt.xz") as scratch:
-        write_phrases(scratch, labels)
+    with replacing(DATA / "readings.txt") as scratch:
+        write_readings(scratch, labels)
 
     gc.disable()  # the examples are millions of small objects that all live to the end
     learnt = own_examples()

@@ -27,6 +27,12 @@ CASES = {
     "子": "万千学子zi3来到考场。 他买了一双袜子zi5。 分子zi3结构。 他是我的弟子zi3。",
     "neutral": "我们men5看看kan5。 妈妈ma5的东西xi5。 我去过guo5上海。 请过guo4马路。"
     " 太阳yang2能。 念念nian4不忘。 三个ge5个ge4体户。 好吃哦o5！",
+    "neutral in context": "去散散san5步。 爷爷ye5奶奶nai5。 婆婆po2妈妈ma1。 这个地方fang5。"
+    " 地方fang1财政。 挡不bu5住。 我说不bu5过他。 决定一yi2定要去。",
+    "lone polyphones": "他搓着zhe5手。 地di4都湿了。 大家都乐le4了。 误差约为wei2正负三。"
+    " 我是来还huan2伞的。 她攒zan3了不少钱。 一定要为wei4孩子着想。 本期应还huan2五百元。",
+    "bylines": "记者曾zeng1伟、任ren2晓。 编辑：朴piao2成",
+    "sandhi and phrases": "这里的几位民警jing3已经赶到现场。",
     "mainland standard": "紧紧拥yong1在一起。 枯萎wei3。 相框kuang4。 脊ji3椎zhui1。 咆哮xiao4。",
     "third tones": "你ni2好hao3。 展zhan2览lan2馆guan3。 纸zhi3老lao2虎hu3。 李li3小xiao2姐。"
     " 我wo2也ye3很hen2好。 我wo3很hen2好。 好hao3，你来。 想xiang2想xiang5。 姐jie3姐jie5。"
@@ -62,6 +68,10 @@ def test_written_numbers_keep_or_change_yi(text, tones):
 
 def test_citation_keeps_the_dictionary_tone():
     assert [s.citation for s in syllables("你好，一个不是")] == "ni3 hao3 yi1 ge4 bu4 shi4".split()
+
+
+def test_the_suffix_zi_is_toneless_in_the_dictionary_too():
+    assert [s.citation for s in syllables("刀子，原子")] == "dao1 zi5 yuan2 zi3".split()
 
 
 def test_sandhi_follows_the_order_of_the_junctions():

@@ -35,7 +35,37 @@ def test_prosodic_words_join_particles_and_split_long_words():
 def test_a_long_clause_breathes():
     text = "昨天下午在市中心广场举行的那场露天音乐会因为突然下起的大雨而不得不提前结束" * 3
     pauses = [i + 1 for i, s in enumerate(read(text).syllables) if s.break_after >= 3]
-    assert all(6 <= b - a <= 18 for a, b in itertools.pairwise([0, *pauses]))
+    assert all(6 <= b - a <= 27 for a, b in itertools.pairwise([0, *pauses]))
+
+
+@pytest.mark.parametrize(
+    "allowed",
+    [
+        "老人站在门口|朝着远处那条弯弯曲曲的小路|看了看|才转过身来|对屋里正在收拾行李的孙女|说了几句话",
+        "他抬起头|看了看窗外那片被夕阳染得通红的天空|然后慢慢地把信折好|放回了抽屉里",
+        "参加这次会议的各国代表|已经就双方共同关心的问题|深入地交换了意见",
+    ],
+)
+def test_a_pause_falls_only_between_constituents(allowed):
+    ends = set(itertools.accumulate(map(len, allowed.split("|"))))
+    syllables = read(allowed.replace("|", "")).syllables
+    pauses = {i + 1 for i, s in enumerate(syllables) if s.break_after == 3}
+    assert pauses
+    assert pauses <= ends
+
+
+@pytest.mark.parametrize(
+    ("text", "whole"),
+    [
+        ("她朝楼下看了看才关上窗户", "看了看"),
+        ("今年的产量同比增长6.4%", "百分之六点四"),
+        ("指数收在2861.45点", "六十一点四五"),
+        ("开往天津的C2031次就要开车了", "西二零三幺"),
+    ],
+)
+def test_no_phrase_ends_inside_a_doubled_verb_or_a_number(text, whole):
+    [sentence] = sentences(text)
+    assert whole in "".join(s.char + "|" * (s.break_after >= 2) for s in sentence.syllables)
 
 
 def test_an_unfinished_script_ends_in_a_clause_break():

@@ -1,23 +1,19 @@
-"""Makes data/phrases.txt.xz from the pypinyin-dict package. Only training imports this.
+"""Makes data/readings.txt from the pypinyin-dict package. Only training imports this.
 
-A line is a hanzi or word, a tab, and its readings. A hanzi has those of the Tongyong Guifan Hanzi
-Zidian (2013), else of the Xiandai Hanyu Cidian (1983), as Unihan lists them. A word has those of
-the Zdic word and idiom lists, in the form of `compiler.standard`.
+A hanzi has the readings of the Tongyong Guifan Hanzi Zidian (2013), else of the Xiandai Hanyu
+Cidian (1983), as Unihan lists them, with the corrections below and the commonest first.
 """
 
-import lzma
 import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from shengyun.frontend.reading.compiler import (
-    Readings,
-    jieba_words,
-    numbered,
-    pypinyin_characters,
-    standard,
-)
+from shengyun.frontend.reading.compiler import Readings, numbered, pypinyin_characters
 
+_HEADER = """\
+# The readings of each hanzi that has several, or another than pypinyin's first; commonest first.
+# Written by standard_readings.py from fields of the Unihan database (Unicode licence). Do not edit.
+"""
 #: Readings to put first, where pypinyin's first is not the commonest or the sources lack it.
 _COMMONEST = """
     子zi3 长chang2 似si4 佛fo2 尽jin4 处chu4 勒le4 谁shui2 杓shao2 藉jie4 垛duo4 轧zha2 吒zha1
@@ -68,15 +64,11 @@ def character_readings(labels: Iterable[tuple[str, str]]) -> Readings:
     return {char: readings.get(char) or found[:1] for char, found in every.items() if found}
 
 
-def write_phrases(path: Path, labels: Iterable[tuple[str, str]]) -> None:
-    from pypinyin_dict.phrase_pinyin_data import zdic_cibs, zdic_cybs
-
-    characters = character_readings(labels)
+def write_readings(path: Path, labels: Iterable[tuple[str, str]]) -> None:
     every = pypinyin_characters()
-    lines = [f"{c}\t{' '.join(found)}" for c, found in characters.items() if found != every[c][:1]]
-    known = {word for word, _, _ in jieba_words()}
-    for word, marked in (zdic_cibs.phrases_dict | zdic_cybs.phrases_dict).items():
-        listed = standard(word, [numbered(choices[0]) for choices in marked], characters)
-        if listed is not None and len(word) > 1 and (word in known or listed.strip()):
-            lines.append(f"{word}\t{listed}")
-    path.write_bytes(lzma.compress("\n".join(["# format 1", *sorted(lines), ""]).encode()))
+    lines = [
+        f"{char} {' '.join(found)}\n"
+        for char, found in sorted(character_readings(labels).items())
+        if found != every[char][:1]
+    ]
+    path.write_text(_HEADER + "".join(lines), "utf-8")
