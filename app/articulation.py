@@ -238,7 +238,9 @@ class Articulator:
         ]
         unread = [each for part in parts for each in part.unread]
         shaped = sampled.reshape(len(times), -1, 2)
-        return Movement(self.sensors, times, shaped, segments, sound, unread, self._model.palate)
+        return Movement(
+            self.sensors, times, shaped, segments, sound, unread, [], self._model.limits
+        )
 
 
 def _ignore(stage: str, share: float) -> None:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from shengyun.engine.articulation.anatomy import Limits, measure_limits
 from shengyun.frontend.errors import ShengyunError
 from shengyun.frontend.sentence import Unread
 from shengyun.frontend.storage import replacing
@@ -36,9 +37,8 @@ class Movement:
     syllables: list[Segment] = field(default_factory=list, repr=False)
     sound: Speech | None = field(default=None, repr=False)  #: what it is timed to
     unread: list[Unread] = field(default_factory=list)  #: characters that have no reading
-    #: (points, 2) the highest that the tongue went in training
-    palate: np.ndarray = field(default_factory=lambda: np.empty((0, 2)), repr=False)
     notes: list[str] = field(default_factory=list)  #: what `read` found, such as dropouts
+    _limits: Limits | None = field(default=None, repr=False)
 
     @classmethod
     def read(cls, path: str | os.PathLike[str], **rig: Any) -> "Movement":
@@ -97,8 +97,9 @@ class Movement:
         """Write one HTML file: a side view that plays with the sound, and needs no network."""
         from shengyun.movement_page import page
 
+        limits = self._limits or measure_limits(self.sensors, self.positions)
         with replacing(path) as scratch:
-            scratch.write_bytes(page(self).encode())
+            scratch.write_bytes(page(self, limits).encode())
 
 
 def sample_times(seconds: float) -> np.ndarray:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from shengyun import audio
-from shengyun.engine.articulation.anatomy import part_of
+from shengyun.engine.articulation.anatomy import Limits, part_of
 
 if TYPE_CHECKING:
     from shengyun.movement import Movement
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _NULL = np.array(None)
 
 
-def page(movement: "Movement") -> str:
+def page(movement: "Movement", limits: Limits) -> str:
     """HTML that holds its own data, script and sound. With no sound, silence keeps the time."""
     tracks = np.round(movement.positions.swapaxes(0, 1), 2)
     data = {
@@ -27,7 +27,8 @@ def page(movement: "Movement") -> str:
             {"name": name, "part": part_of(name), "track": np.where(lost, _NULL, track).tolist()}
             for name, track, lost in zip(movement.sensors, tracks, np.isnan(tracks))
         ],
-        "palate": np.round(movement.palate, 2).tolist(),
+        "palate": np.round(limits.palate, 2).tolist(),
+        "closedLips": float(limits.closed_lips.sum()),
         "syllables": [each._asdict() for each in movement.syllables],
     }
     wav = io.BytesIO()

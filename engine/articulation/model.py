@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from shengyun.engine.articulation.anatomy import Limits
 from shengyun.engine.articulation.posture import Posture
 from shengyun.engine.articulation.sound import Sound
 from shengyun.engine.frames import Framing
@@ -46,4 +47,4 @@ class ArticulationModel:
     hmm: Model  #: of `LSP` and `EMA`; a `DependentModel`, unless it has no regression classes
     axes: Axes
     posture: Posture
-    palate: np.ndarray  #: (points, 2) mm, from back to front; only for drawing
+    limits: Limits

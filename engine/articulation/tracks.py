@@ -79,6 +79,8 @@ def _trusted(times: np.ndarray, track: np.ndarray) -> np.ndarray:
     known = np.isfinite(track).all(1)
     (present,) = known.nonzero()
     speed = np.linalg.norm(np.diff(track[present], axis=0), axis=1) / np.diff(times[present])
-    (jumps,) = (speed > _TOP_SPEED).nonzero()
+    # A track that is that fast throughout is in other units, or made up, and has no jumps.
+    usual = float(np.median(speed)) if len(speed) else 0.0
+    (jumps,) = (speed > max(_TOP_SPEED, 3 * usual)).nonzero()
     known[present[jumps]] = known[present[jumps + 1]] = False
     return known

@@ -1,7 +1,7 @@
 """The order of training: from recordings with tracks to an articulation model."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from shengyun.engine.articulation.aligner import (
     align_sentence,
     train_aligner,
 )
-from shengyun.engine.articulation.anatomy import palate
+from shengyun.engine.articulation.anatomy import measure_limits
 from shengyun.engine.articulation.model import EMA, LSP, ArticulationModel, Axes
 from shengyun.engine.articulation.posture import Posture, group_means, measure_offsets
 from shengyun.engine.articulation.recipe import Recipe
@@ -38,9 +38,11 @@ _QUESTIONS: dict[str, Callable[[], list[Question]]] = {
     "triphone": triphone_questions,
     "full": sentence_questions,
 }
-# These were chosen on one split of STEM-E2VA, and held on the others.
+# These were chosen on two splits of STEM-E2VA, and held on the others.
 _MOST_EXAMPLES = 20  # that a leaf must have; with fewer it learns one much-repeated sentence
 _PRIOR_FRAMES = 800.0  # that draw a class's transform toward the global one
+_POOLED_SHARE = 0.5  # of a movement leaf's variance that is the mean of all leaves'
+_SOUND_WEIGHT = 1.4  # in prediction, against the movement's own stream
 _SHRINKAGE = 0.05  # added to the sound's correlations, so that whitening does not magnify noise
 _SHARD = 50  # recordings
 
@@ -117,10 +119,23 @@ def train(corpus: Aligned, recipe: Recipe) -> ArticulationModel:
         count = len(hmm.streams[LSP].mean) if recipe.classes == "leaf" else int(recipe.classes)
         hmm = trainer.reestimate(trainer.depend(hmm, EMA, LSP, count, _PRIOR_FRAMES))
     posture = Posture.fit(np.array([example.sound.manner for example in examples]), offsets)
-    roof = palate(corpus.sensors, np.concatenate([example.positions for example in examples]))
+    everywhere = np.concatenate([example.positions for example in examples])
+    limits = measure_limits(corpus.sensors, everywhere.reshape(len(everywhere), -1, 2))
     return ArticulationModel(
-        corpus.framing, corpus.sensors, corpus.aligner, hmm, axes, posture, roof
+        corpus.framing, corpus.sensors, corpus.aligner, _tempered(hmm), axes, posture, limits
     )
+
+
+def _tempered(hmm: Model) -> Model:
+    """A leaf's variance is that of the few contexts it saw, so it is too sure of new ones."""
+    sound, movement = hmm.streams[LSP], hmm.streams[EMA]
+    variance = 1 / movement.precision
+    variance += _POOLED_SHARE * (variance.mean(0) - variance)
+    streams = {
+        LSP: replace(sound, precision=_SOUND_WEIGHT * sound.precision),
+        EMA: replace(movement, precision=1 / variance),
+    }
+    return replace(hmm, streams=streams)
 
 
 def _monophone_states(alignment: Alignment) -> np.ndarray:

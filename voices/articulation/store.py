@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from shengyun.engine.articulation.aligner import CEPSTRUM
+from shengyun.engine.articulation.anatomy import Limits
 from shengyun.engine.articulation.model import EMA, LSP, ArticulationModel, Axes
 from shengyun.engine.articulation.posture import Posture
 from shengyun.engine.frames import Framing
@@ -37,7 +38,7 @@ def save_model(
         "hmm": model.hmm.to_arrays(),
         "axes": vars(model.axes),
         "posture": vars(model.posture),
-        "drawing": {"palate": model.palate},
+        "limits": model.limits._asdict(),
     }
     # Written even when empty, so that an earlier model's files of these names are replaced.
     parts["dependence"] = {"classes": np.zeros(0, int), "transforms": np.zeros(0, np.float32)}
@@ -74,6 +75,6 @@ def load_model(folder: str | os.PathLike[str]) -> tuple[ArticulationModel, dict[
             hmm,
             Axes(**part("axes")),
             Posture(**part("posture")),
-            part("drawing")["palate"],
+            Limits(**part("limits")),
         )
         return model, dict(facts["origin"])
