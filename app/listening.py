@@ -224,6 +224,8 @@ class Listener:
         backend = self._backend()
         if audition._backend.store.path != backend.store.path:
             raise ShengyunError("the audition is of another voice; judge it with its own listener")
+        if not isinstance(scores, Mapping | None):
+            raise ShengyunError(f"scores is {type(scores).__name__}; pass {{syllable: unit}}")
         judgements = audition._judgements(scores or {})
         lessons = [lesson for each in judgements if (lesson := each.lesson(backend.store))]
 

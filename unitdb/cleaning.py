@@ -11,21 +11,30 @@ from shengyun.engine.frames import Framing
 from shengyun.unitdb.stft import high_pass, inverse_stft, stft
 
 _WINDOW_HOPS = 4  # 23 ms
-_NOISE_MARGIN = 8.0  # a noise's power in one bin is above four times its mean 2% of the time
+_NOISE_MARGIN = 8.0  # a noise's power in one bin is seldom (0.03%) above eight times its mean
 _ECHO_HOPS = 8  # 46 ms, after which a reflection is no longer heard as part of the sound
-_ECHO_SHARE = 0.12
+_ECHO_SHARE = 0.1  # the trials of 0.03 and 0.3 both scored lower
 _LEAST_GAIN = 0.15  # -16 dB; a deeper cut leaves the noise that remains twittering
+_FRICATION = 1200  # Hz
 _QUIET_SHARE = 0.1  # of the frames, which are taken to hold only noise
 _MOST_NOISE = 1e-3  # of the power of speech; a recording without a silence must not lose its own
 
 
-def clean(samples: np.ndarray, framing: Framing, foot_hertz: float) -> np.ndarray:
-    """The samples through a Wiener filter that changes with every frame."""
+def clean(
+    samples: np.ndarray, initials: np.ndarray, framing: Framing, foot_hertz: float
+) -> np.ndarray:
+    """The samples through a Wiener filter that changes with every frame.
+
+    `initials` says which frames are consonants. An f is hardly above the noise, so their
+    frication is left alone.
+    """
     spectra = stft(samples, framing.hop, _WINDOW_HOPS)
     power = spectra.real**2 + spectra.imag**2
     unwanted = np.tile(_NOISE_MARGIN * _noise(power), (len(power), 1))
     unwanted[_ECHO_HOPS:] += _ECHO_SHARE * power[:-_ECHO_HOPS]
     gain = np.maximum(power / (power + unwanted + 1e-20), _LEAST_GAIN)
+    hissing = np.linspace(0, framing.sample_rate / 2, spectra.shape[1]) > _FRICATION
+    gain[np.ix_(initials.nonzero()[0] + _WINDOW_HOPS // 2, hissing)] = 1
     gain *= high_pass(spectra.shape[1], framing.sample_rate, foot_hertz)
     return inverse_stft(spectra * gain, framing.hop, len(samples))
 

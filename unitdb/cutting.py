@@ -29,7 +29,9 @@ from shengyun.unitdb.unit import (
 SPEECH_LEVEL = 0.08  #: RMS of the loud part of every recording, as the HMM backend speaks
 _CLOSURE = 6  # frames of the silence before a stop that are kept as its closure
 _SEARCH = 12  # frames on either side of a boundary in which a closure is looked for
-_LATE_COST = 3  # dB a frame past the boundary, or the dip after a ch would pass for its closure
+#: dB a frame past the boundary, if not 1: the dip after an aspirated hiss looks like a closure.
+_LATE_COST = dict.fromkeys(("c", "ch", "q"), 4)
+_BURST, _BELOW_BURST = 10, 30  # dB above the closure, and below the peak, at which it is released
 _CLOSED = 18  # dB below its peak at which a vowel has ended
 _VOICED = 14  # dB below the start of a vowel at which its voicing has begun
 _AUDIBLE = 25  # dB below a syllable's peak; what is weaker does not count in its features
@@ -42,7 +44,10 @@ def cut_units(
     """The units of a recording. `foot` is the bottom of the speaker's range in semitones."""
     hop, contexts = framing.hop, alignment.contexts
     first, last = alignment.edges[0, 0] - _PAD, alignment.edges[-1, 2] + MARGIN
-    samples = clean(samples, framing, 2 ** (foot / 12))
+    initials = np.zeros(len(samples) // hop, bool)
+    for context, (start, middle, _) in zip(contexts, alignment.edges):
+        initials[start:middle] = split(context.pinyin).initial not in VOICED
+    samples = clean(samples, initials, framing, 2 ** (foot / 12))
     samples = _levelled(_excerpt(samples, first * hop, last * hop), hop)
     steps, tracks = _excerpt(alignment.pitch, first, last), measure(samples, framing)
     landmarks = _landmarks(alignment, alignment.edges - first, steps > 0, tracks)
@@ -86,7 +91,7 @@ def _landmarks(
     for context, (start, middle, end) in zip(alignment.contexts, edges.tolist()):
         initial, release = split(context.pinyin).initial, start
         if initial in STOPS and found and found[-1][3] == start:
-            start, release = _closure(tracks, found[-1][2], start, middle)
+            start, release = _closure(tracks, initial, found[-1][2], start, middle)
             found[-1][3] = start
         elif initial in STOPS:
             start = max(start - _CLOSURE, found[-1][3] if found else 0)
@@ -95,14 +100,17 @@ def _landmarks(
     return found
 
 
-def _closure(tracks: Tracks, vowel: int, boundary: int, middle: int) -> tuple[int, int]:
+def _closure(
+    tracks: Tracks, initial: str, vowel: int, boundary: int, middle: int
+) -> tuple[int, int]:
     """Where the closure near a boundary starts and ends. The vowel before starts at `vowel`."""
     low = max(boundary - _SEARCH, (vowel + boundary + 1) // 2)
     high = max(min(boundary + _SEARCH, middle - 1), low + 1)
-    late = _LATE_COST * np.maximum(np.arange(low, high) - boundary, 0)
-    quietest = low + int(np.argmin((tracks.level + tracks.high)[low:high] + late))
+    late = _LATE_COST.get(initial, 1) * np.maximum(np.arange(low, high) - boundary, 0)
+    quietest = low + int(np.argmin((1.5 * tracks.level + tracks.high / 2)[low:high] + late))
     rise = tracks.high[quietest:high] - tracks.high[quietest:high].min()
-    release = quietest + max(int(np.argmax(rise > min(10, rise.max() / 2))) - 1, 0)
+    burst = max(min(_BURST, rise.max() / 2), rise.max() - _BELOW_BURST)
+    release = quietest + max(int(np.argmax(rise > burst)) - 1, 0)
     start, closed = quietest, tracks.level[vowel : quietest + 1].max() - _CLOSED
     while start > low and tracks.level[start - 2 : start].max() < closed:
         start -= 1

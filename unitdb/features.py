@@ -87,7 +87,7 @@ class Prosody(NamedTuple):
 
 
 def describe(contexts: Sequence[Context], prosody: Sequence[Prosody]) -> np.ndarray:
-    """(syllables, 32) features of a sentence or a recording; NaN for a neighbour that is a pause."""
+    """(syllables, 32) features of a sentence or a recording; NaN where a neighbour is a pause."""
     parts = [split(context.pinyin) for context in contexts]
     clause_ends = [
         index

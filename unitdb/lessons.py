@@ -6,6 +6,7 @@ import numpy as np
 
 from shengyun.unitdb.features import COLUMN, distances
 from shengyun.unitdb.store import Candidates, UnitStore
+from shengyun.unitdb.unit import SPECTRUM_POINTS
 
 _CORPUS_LESSONS = 3000  # a hundred for each weight
 _MOST_CANDIDATES = 60  # of one syllable, which bounds the work however large the corpus
@@ -74,17 +75,15 @@ def corpus_lessons(store: UnitStore) -> list[Lesson]:
 
 
 def _sound_space(candidates: Candidates) -> np.ndarray:
-    """Each unit as a point. A step of 1 is a plainly audible difference, of whichever kind."""
+    """Each unit as a point. The spectrum counts most, as joining can mend the rest."""
     length, pitch, slope, loudness, creak = (
         candidates.features[:, COLUMN[name]]
         for name in ("length", "pitch", "pitch slope", "loudness", "creak")
     )
-    # 2 dB through the spectrum, 25% in length, 1.5 semitones through the contour, 6 dB in level
-    spectra = candidates.spectra.reshape(len(candidates), -1) / (
-        2 * candidates.spectra.shape[1] ** 0.5
-    )
-    contour = pitch / 1.5, slope / 12**0.5 / 1.5
-    return np.column_stack([spectra, length / 0.22, *contour, loudness / 6, creak / 0.3])
+    # 1 dB through the spectrum, 40% in length, 2.5 semitones through the contour, 6 dB in level
+    spectra = candidates.spectra.reshape(len(candidates), -1) / SPECTRUM_POINTS**0.5
+    contour = pitch / 2.5, slope / 12**0.5 / 2.5
+    return np.column_stack([spectra, length / 0.34, *contour, loudness / 6, creak / 0.3])
 
 
 def _evenly(count: int, most: int) -> np.ndarray:

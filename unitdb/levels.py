@@ -8,6 +8,7 @@ from shengyun.frontend.phones import FINALS, Parts
 from shengyun.unitdb.features import COLUMN
 from shengyun.unitdb.phonetics import CLASS_SIZE
 
+_STRESS = 0.5  # of the corpus's fall in low tones and before a pause, which words alone overdo
 _PRIOR_UNITS = 5  # a class with few units stays near the mean
 
 
@@ -33,5 +34,5 @@ class Levels:
         return cls(float(loudness.mean()), effects[:-7], effects[-7:-2], effects[-2:])
 
     def of(self, parts: Parts, pause_after: bool) -> float:
-        own = self.finals[FINALS.index(parts.final)] + self.tones[parts.tone - 1]
-        return self.mean + own + self.before_pause[pause_after]
+        stress = self.tones[parts.tone - 1] + self.before_pause[pause_after]
+        return self.mean + self.finals[FINALS.index(parts.final)] + _STRESS * stress

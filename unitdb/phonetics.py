@@ -1,11 +1,14 @@
 """The classes of initials and finals that matter where syllables meet."""
 
-from shengyun.frontend.phones import FINALS, INITIALS, Parts, split
+from shengyun.frontend.phones import FINALS, INITIALS, ZERO_INITIALS, Parts, split
 
 #: Initials that start with a closure and a burst.
 STOPS = frozenset("b p d t g k z c zh ch j q".split())
+SONORANTS = frozenset("m n l r".split())
+#: Initials whose noise is faint.
+WEAK = frozenset("f h p t k".split())
 #: Initials through which the voice runs on.
-VOICED = frozenset("m n l r _a _e _i _o _u _v".split())
+VOICED = SONORANTS | frozenset(ZERO_INITIALS)
 
 #: By the place at which the syllable starts, which is what colours the vowel before it.
 _ONSETS = (

@@ -59,7 +59,7 @@ def _periodic(samples: np.ndarray, energy: np.ndarray, phase: np.ndarray) -> np.
     def by_period(signal: np.ndarray) -> np.ndarray:
         return np.diff(np.interp(bounds, times, signal.cumsum(dtype=complex)))
 
-    fundamental = _smoothed(by_period(samples * carrier), 3)
+    fundamental = _smoothed(by_period(samples * carrier), 5)
     fundamental /= np.abs(fundamental) + 1e-12
     turn = by_period(energy * carrier) / (by_period(energy) + 1e-12) * fundamental.conj()
     turn = _smoothed(turn, _TURN_PERIODS) + turn.mean() / 2

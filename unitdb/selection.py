@@ -13,7 +13,8 @@ from shengyun.unitdb.targets import Target
 
 BEAM = 16  #: candidates kept for their target cost; any with a neighbour next to it is kept too
 #: Join costs, on the scale of target costs, which are near 0.5.
-CUT_COST = 0.25
+_CUT_COST, _CUT_IN_WORD = 0.25, 0.7
+_FADING_COST = 0.25  # for going on from a unit that died away into a pause
 _SPECTRAL_COST = 0.02  # a dB between the spectra that meet in a voiced join
 _PITCH_COST = 0.01  # a semitone by which the step between two units is not the plan's
 
@@ -47,7 +48,9 @@ def join_costs(left: Slot, right: Slot, lefts: np.ndarray, rights: np.ndarray) -
     if right.target.pause_before:
         return np.zeros((len(lefts), len(rights)))
     step = _pitch_errors(left, lefts, 1)[:, None] - _pitch_errors(right, rights, -1)
-    costs = CUT_COST + _PITCH_COST * np.abs(step)
+    in_word = right.target.features[COLUMN["place in word"]] > 1
+    costs = (_CUT_IN_WORD if in_word else _CUT_COST) + _PITCH_COST * np.abs(step)
+    costs += _FADING_COST * np.isnan(left.candidates.features[lefts, COLUMN["tone after"], None])
     if right.target.glides_in:
         apart = left.candidates.spectra[lefts, None, -1] - right.candidates.spectra[rights, 0]
         costs += _SPECTRAL_COST * np.sqrt(np.square(apart).sum(-1))

@@ -7,18 +7,16 @@ import numpy as np
 from shengyun.unitdb.phonetics import STOPS
 from shengyun.unitdb.timing import Piece, warp
 
-_TOLERANCE = 1.0  # semitones by which a unit may miss its target and be left alone
-_FOLLOW = 1.0
-_DEGREE = 2
-_LEVEL_MATCH = 0.7  # of the way from a unit's loudness to its target's
+_TOLERANCE = 0.5  # semitones by which a unit may miss its target and be left alone
+_DEGREE = 2  # of the correction: height, slope and bend
+_LEVEL_MATCH = 0.8  # of the way from a unit's loudness to its target's
 _MOST_GAIN = 12  # dB
-_LIFT = 0.3  # of the way to its peak that the weak part of a vowel is raised within a phrase
-_MOST_LIFT = 6  # dB
+_MOST_STEP = 8  # dB that are taken out at a join; a nasal is rightly weaker than a vowel
+_LIFT = 0.4  # of the way to its peak that the weak part of a vowel is raised within a phrase
+_MOST_LIFT = 9  # dB
 _JOIN_FRAMES = 8  # on either side of a join, over which a step in pitch or level is spread
-_DECAY = np.array([-1.5, -4.0, -9.0])  # dB over the last frames of a vowel before a consonant
+_DECAY = np.array([-2.0, -7.0])  # dB over the last frames of a vowel before a consonant
 _LAST_DECAY = np.linspace(-1, -18, 6)  # and before a pause
-_JOIN_LEVEL = 1.0
-_JOIN_PITCH = 1.0
 _CLOSED = 20  # dB taken off a closure, which holds the end of another vowel
 
 
@@ -61,7 +59,7 @@ def shape(piece: Piece) -> Shape:
     match = np.clip(_LEVEL_MATCH * (target.loudness - piece.loudness), -_MOST_GAIN, _MOST_GAIN)
     gain = np.full(len(level), float(match))
     if target.parts.initial in STOPS and not (piece.continues or target.pause_before):
-        gain[middles < sound.release - 1] -= _CLOSED
+        gain[middles < sound.release - 2] -= _CLOSED
     if not target.pause_after:
         peak = first + int(level[first:].argmax())
         gain[peak:] += _smoothed(np.minimum(_LIFT * (level[peak] - level[peak:]), _MOST_LIFT))
@@ -81,12 +79,12 @@ def meet(left: Shape, right: Shape | None) -> None:
         changes = [each.pitch[at] - each.own[at] for each, at in ((left, -1), (right, 0))]
         _spread(left.pitch, right.pitch, (changes[1] - changes[0]) * right.piece.target.glides_in)
     elif right and right.piece.target.glides_in:
-        _spread(left.pitch, right.pitch, _JOIN_PITCH * (right.pitch[0] - left.pitch[-1]))
+        _spread(left.pitch, right.pitch, right.pitch[0] - left.pitch[-1])
     if right and right.piece.continues:
         _spread(left.gain, right.gain, right.gain[0] - left.gain[-1])
     elif right and right.piece.target.glides_in:
         step = (right.level + right.gain)[:2].mean() - (left.level + left.gain)[-2:].mean()
-        _spread(left.gain, right.gain, _JOIN_LEVEL * np.clip(step, -_MOST_GAIN, _MOST_GAIN))
+        _spread(left.gain, right.gain, np.clip(step, -_MOST_STEP, _MOST_STEP))
     else:
         decay = (_LAST_DECAY if left.piece.target.pause_after else _DECAY)[-len(left.gain) // 3 :]
         left.gain[-len(decay) :] += decay
@@ -97,7 +95,7 @@ def _correction(error: np.ndarray, tolerance: float) -> np.ndarray:
     basis = np.vander(_places(len(error)) - 0.5, min(_DEGREE + 1, len(error)))
     slow = basis @ np.linalg.solve(basis.T @ basis, basis.T @ error)
     size = np.sqrt(np.mean(slow**2))
-    return slow * _FOLLOW * max(0.0, 1 - tolerance / (size + 1e-9))
+    return slow * max(0.0, 1 - tolerance / (size + 1e-9))
 
 
 def _spread(left: np.ndarray, right: np.ndarray, step: float) -> None:

@@ -29,12 +29,14 @@ SCHEMA_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"syUn", "big")
 _STEP = 8  # of 16-bit samples: 13 bits leave noise 60 dB below speech, and a third less to store
 _CACHED_SOUNDS = 512  # about 20 MB
-_COLUMNS = {
+_COLUMNS: dict[str, dict[str, Any]] = {
     "units": {
         "id": int, "recording": str, "position": int, "text": str, "pinyin": str,
         "phones": str, "tone": int, "features": bytes, "spectra": bytes,
     },
-    "sounds": {"id": int, "release": int, "voicing": int, "marks": bytes, "track": bytes, "flac": bytes},
+    "sounds": {
+        "id": int, "release": int, "voicing": int, "marks": bytes, "track": bytes, "flac": bytes,
+    },
     "facts": {"name": str, "value": str},
 }  # fmt: skip
 
@@ -52,7 +54,8 @@ class Speaker:
     @classmethod
     def from_json(cls, facts: dict[str, Any]) -> "Speaker":
         low, high = map(float, facts["pitch_range"])
-        return cls(**facts | {"framing": Framing(**facts["framing"]), "pitch_range": (low, high)})
+        name, licence, credit = (str(facts[key]) for key in ("name", "licence", "credit"))
+        return cls(name, licence, credit, Framing(**facts["framing"]), (low, high))
 
 
 @dataclass(frozen=True)
@@ -188,7 +191,8 @@ def write_store(
             with closing(Database(scratch)) as db:
                 db.executescript(
                     "pragma page_size = 1024; pragma journal_mode = off; pragma synchronous = off; "
-                    f"pragma application_id = {_APPLICATION_ID}; pragma user_version = {SCHEMA_VERSION}"
+                    f"pragma application_id = {_APPLICATION_ID}; "
+                    f"pragma user_version = {SCHEMA_VERSION}"
                 )
                 for table, columns in _COLUMNS.items():
                     db.create_table(table, columns, pk=next(iter(columns)))
@@ -214,11 +218,9 @@ def _insert(db: Database, recordings: Iterable[list[Unit]], rate: int) -> np.nda
         rows, sounds = [], []
         for unit in units:
             number += 1
-            sound, arrays = unit.sound, (unit.features, unit.spectra)
-            rows.append(
-                (number, *unit.name, unit.text, unit.pinyin, sound_key(unit.pinyin))
-                + (split(unit.pinyin).tone, *(array.astype("<f4").tobytes() for array in arrays))
-            )
+            sound, key = unit.sound, (sound_key(unit.pinyin), split(unit.pinyin).tone)
+            arrays = (array.astype("<f4").tobytes() for array in (unit.features, unit.spectra))
+            rows.append((number, *unit.name, unit.text, unit.pinyin, *key, *arrays))
             blobs = sound.marks.tobytes(), sound.track.tobytes(), _flac(sound.samples, rate)
             sounds.append((number, sound.release, sound.voicing, *blobs))
             features.append(unit.features)

@@ -40,13 +40,19 @@ def targets_of(plan: Plan, period: float, levels: Levels, shift: float = 0.0) ->
     contexts = contexts_of(plan.sentence, plan.labels)
     spans = list(zip(*(frames.tolist() for frames in plan.syllable_frames())))
     pitch = semitones(plan.log_f0) - shift
+    initials = plan.durations.sum(1)[plan.labels.spans()[0]].tolist()
     contours, prosody = [], []
-    for context, (start, end) in zip(contexts, spans):
-        contours.append(pitch[start + int(plan.voiced[start:end].argmax()) : end])
+    for context, (start, end), initial in zip(contexts, spans, initials):
+        (voiceless,) = (~plan.voiced[start : start + initial]).nonzero()
+        contours.append(pitch[start + int(voiceless.max(initial=-1)) + 1 : end])
         loudness = levels.of(split(context.pinyin), context.pause_after)
         prosody.append(Prosody.of((end - start) * period, contours[-1], loudness, 0.0))
-    pauses = [True, *(context.pause_after for context in contexts)]
-    return [
-        Target(context.pinyin, *spans[n], contours[n], prosody[n].loudness, *pauses[n : n + 2], row)
-        for n, (context, row) in enumerate(zip(contexts, describe(contexts, prosody)))
-    ]
+    targets, pause_before = [], True
+    rows = zip(contexts, spans, contours, prosody, describe(contexts, prosody))
+    for context, (start, end), contour, said, features in rows:
+        pauses = pause_before, context.pause_after
+        targets.append(
+            Target(context.pinyin, start, end, contour, said.loudness, *pauses, features)
+        )
+        pause_before = context.pause_after
+    return targets

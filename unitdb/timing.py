@@ -4,20 +4,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shengyun.unitdb.phonetics import STOPS, VOICED
+from shengyun.unitdb.phonetics import SONORANTS, STOPS, VOICED, WEAK
 from shengyun.unitdb.targets import Target
-from shengyun.unitdb.unit import FADED, MARGIN, Sound
+from shengyun.unitdb.unit import MARGIN, Sound
 
-_CLOSURE_SHARE = 0.14  # of a syllable that starts with a stop
+_CLOSURE_SHARE = 0.11  # of a syllable that starts with a stop
 _CLOSURE_FRAMES = 10  # at most, however slow the speech
-_INAUDIBLE = 32  # dB below the peak, at which a syllable next to a pause starts or ends
-_WEAK_FRICATION = 15  # dB below the consonant's own peak
-_ONSET = 12
-_LEAST_KEPT = 0.6  # of a vowel, when its creaky end is cut off
+#: dB below the peak at which a sound is cut off. Cutting closer loses nasals and the ends of
+#: diphthongs, and a recogniser then hears `kai` for `kan` and `an` for `man`.
+_AT_PAUSE, _AT_GLIDE, _AT_FRICATIVE, _AT_NASAL, _AT_VOWEL = 34, 16, 20, 26, 21
+#: A frame's length is the rate of speaking to the power of its elasticity.
 _QUICK_CHANGE = 2.0  # dB a frame at which a sound gives way half as much as a steady one
-_CONSONANT_ELASTICITY = 1.0
-_BURST_FRAMES = 3
-_FALL = 0.0
+_FRAGILE = 0.65  # of the usual elasticity, for the consonants that are easily lost
+_SONORANT_SHARE = 0.25  # of a syllable that starts with one
+_CODA_SHARE = 0.3  # of one that ends in a nasal
+_BURST_FRAMES, _BURST_ELASTICITY = 3, 0.1
+_CONSONANT_ROOM = 1.15  # times the voiceless frames of the plan
+_LEAST_NOISE_SHARE = 0.22  # of a syllable, that the plan cannot take from its consonant
 
 
 @dataclass(frozen=True)
@@ -41,12 +44,15 @@ def warp(piece: Piece) -> np.ndarray:
         closure = min(_CLOSURE_SHARE * frames, _CLOSURE_FRAMES)
         if piece.continues:
             closure = min(closure, start - MARGIN)
-    elasticity = 1 / (1 + sound.track["change"][start:end].astype(float) / _QUICK_CHANGE)
-    elasticity[: max(sound.voicing - start, 0)] *= _CONSONANT_ELASTICITY
-    if target.parts.initial in STOPS:
-        elasticity[:_BURST_FRAMES] = 0.1
-    edges = closure + np.append(0, _lengths(elasticity, frames - closure).cumsum())
-    sources = np.arange(start, end + 1.0)
+    elasticity, unvoiced = _elasticity(piece, start, end), max(sound.voicing - start, 0)
+    lengths = _lengths(elasticity, frames - closure)
+    if unvoiced > _BURST_FRAMES:
+        # A consonant said alone is drawn out, and would leave the tone too little room.
+        planned = _CONSONANT_ROOM * (frames - len(target.contour)) - closure
+        consonant = min(max(planned, _LEAST_NOISE_SHARE * frames), lengths[:unvoiced].sum())
+        lengths[:unvoiced] = _lengths(elasticity[:unvoiced], consonant)
+        lengths[unvoiced:] = _lengths(elasticity[unvoiced:], frames - closure - consonant)
+    edges, sources = closure + np.append(0, lengths.cumsum()), np.arange(start, end + 1.0)
     if closure:
         edges = np.append(0, edges)
         sources = np.append(MARGIN if piece.continues else max(start - closure, 0), sources)
@@ -62,35 +68,50 @@ def _lengths(elasticity: np.ndarray, total: float) -> np.ndarray:
     return lengths * (total / lengths.sum())
 
 
+def _elasticity(piece: Piece, start: int, end: int) -> np.ndarray:
+    """Steady sounds give way most; transitions, bursts and quiet consonants least."""
+    sound, initial = piece.sound, piece.target.parts.initial
+    elasticity = 1 / (1 + sound.track["change"][start:end].astype(float) / _QUICK_CHANGE)
+    if initial in WEAK:
+        elasticity[: max(sound.voicing - start, 0)] *= _FRAGILE
+    elif initial in SONORANTS:
+        elasticity[: int(_SONORANT_SHARE * (end - start))] *= _FRAGILE
+    if "n" in piece.target.parts.final and not piece.target.pause_after:
+        elasticity[-int(_CODA_SHARE * (end - start) + 1) :] *= _FRAGILE
+    if initial in STOPS:
+        elasticity[:_BURST_FRAMES] = _BURST_ELASTICITY
+    return elasticity
+
+
 def _start(piece: Piece) -> int:
     """The first frame used, a closure apart. A word's slow start is no use within a phrase."""
     sound, initial = piece.sound, piece.target.parts.initial
     if piece.continues or initial in STOPS:
         return sound.release
-    if initial not in VOICED:
-        level = sound.track["level"][MARGIN : sound.voicing + 1][
-            : max(sound.voicing - MARGIN - 2, 1)
-        ]
-        return MARGIN + int(np.argmax(level > level.max() - _WEAK_FRICATION)) * (
-            not piece.target.pause_before
+    if initial in VOICED:
+        level, depth = sound.track["level"][MARGIN : sound.end], _AT_GLIDE
+        if initial in SONORANTS:
+            depth = _AT_NASAL
+    else:
+        level, depth = (
+            sound.track["level"][MARGIN : max(sound.voicing - 3, MARGIN + 1)],
+            _AT_FRICATIVE,
         )
-    track = sound.track[MARGIN : sound.end]
-    below = track["level"].max() - track["level"]
-    if piece.target.pause_before:
-        return MARGIN + int(np.argmax(below < _INAUDIBLE))
-    strong = int(np.argmax((below < _ONSET) & track["steady"]))
-    return MARGIN + min(strong, len(track) // 4, int(below.argmin()))
+    depth = _AT_PAUSE if piece.target.pause_before else depth
+    return MARGIN + min(int(np.argmax(level > level.max() - depth)), len(level) // 4)
 
 
 def _end(piece: Piece) -> int:
-    """The frame after the last one used. Within a phrase, a word's fading, creaky end goes."""
-    sound = piece.sound
+    """The frame after the last one used. Within a phrase, a word's dying end goes."""
+    sound, target = piece.sound, piece.target
     if piece.continued:
         return sound.end
-    track = sound.track[sound.voicing : sound.end]
-    below = track["level"].max() - track["level"]
-    if piece.target.pause_after:
-        return sound.voicing + int(np.flatnonzero(below < _INAUDIBLE)[-1]) + 1
-    strong = int(np.flatnonzero(below < FADED)[-1]) + 1
-    clear = int(np.flatnonzero((below < FADED) & track["steady"]).max(initial=0)) + 1
-    return sound.voicing + max(clear, int(np.ceil(_LEAST_KEPT * strong)), len(track) // 3 + 1)
+    level = sound.track["level"][sound.voicing : sound.end]
+    depth = (
+        _AT_PAUSE if target.pause_after else _AT_NASAL if "n" in target.parts.final else _AT_VOWEL
+    )
+    return (
+        sound.voicing
+        + max(int(np.flatnonzero(level > level.max() - depth)[-1]), len(level) // 2)
+        + 1
+    )

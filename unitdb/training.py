@@ -25,7 +25,7 @@ _LAPSES = 0.1  # the share of choices that are expected to be made at random
 _SHARPNESS = 20.0  # a cost that is 0.05 lower makes a unit e times as likely to be chosen
 #: One over the variance of a log weight, about where it starts: over all lessons, and over one
 #: sentence's.
-_OFFLINE_PRIOR, _ONLINE_PRIOR = 1.0, 8.0
+_OFFLINE_PRIOR, _ONLINE_PRIOR = 1.0, 2.5
 
 
 class Step(NamedTuple):

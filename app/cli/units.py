@@ -1,5 +1,6 @@
 """`shengyun units`."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -33,7 +34,7 @@ def install(source: str | None, repository: str | None) -> None:
 
     if source is not None and repository is not None:
         raise ShengyunError("--from and --repository both say where the recordings are; give one")
-    if source is None:
+    if source is None and sys.stderr and sys.stderr.isatty():
         warn("checking out about 100 MB of recordings")
     with _Cutting() as progress:
         path = install_units(source, repository, progress)

@@ -1,9 +1,9 @@
-"""The listening page. It keeps no state: each request names the text and the units that it heard."""
+"""The listening page. It keeps no state: each request names the text and the units it heard."""
 
 import base64
 import io
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from fastapi import APIRouter
 from fastapi.responses import FileResponse
@@ -12,6 +12,9 @@ from pydantic import BaseModel, Field
 from shengyun import audio
 from shengyun.options import VoiceSource
 from shengyun.reading import LexiconSource
+
+if TYPE_CHECKING:
+    from shengyun.listening import Listener
 
 _PAGE = Path(__file__).parent / "pages" / "listen.html"
 _API = "/pages/api/listen"
@@ -38,7 +41,7 @@ def router(voice: VoiceSource = None, lexicon: LexiconSource = None) -> APIRoute
     """The page at /listen and its routes. The app that includes it keeps other sites out."""
     routes = APIRouter()
 
-    def listener() -> Any:
+    def listener() -> "Listener":
         from shengyun.listening import Listener  # a server that only speaks by HMM never loads it
 
         return Listener(voice, lexicon)
