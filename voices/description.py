@@ -19,6 +19,11 @@ def describe(voice: Voice) -> dict[str, str]:
         "leaves": f"{leaves['mcep']} spectrum, {leaves['lf0']} pitch, "
         f"{leaves['bap']} aperiodicity, {len(acoustics.model.duration.mean)} duration",
     }
+    if not voice.has_hmms:
+        del facts["leaves"]
+    store = voice.units_path
+    backends = ["hmm"] * voice.has_hmms + ["units"] * bool(store and store.is_file())
+    facts["backends"] = ", ".join(backends)
     if {"recordings", "minutes", "left_out"} <= corpus.keys():
         facts["built from"] = (
             "{recordings} recordings, {minutes} minutes; {left_out} left out".format_map(corpus)

@@ -1,5 +1,6 @@
 """An ordered map on this machine's processes, or on a Dask cluster."""
 
+import logging
 import os
 import pickle
 import queue
@@ -203,7 +204,7 @@ def _on_cluster(address: str, shared: Sequence[Path]) -> Iterator[Mapper]:
                     "one task killed several of the cluster's workers; give them more memory"
                 ) from None
 
-    with client:
+    with _unlogged("distributed.batched", "distributed.client"), client:
         try:
             await_workers()
             _check_workers(client, shared)
@@ -214,6 +215,19 @@ def _on_cluster(address: str, shared: Sequence[Path]) -> Iterator[Mapper]:
             raise ShengyunError(
                 f"the scheduler at {address} went away; restart it and run this again"
             ) from error
+
+
+@contextmanager
+def _unlogged(*names: str) -> Iterator[None]:
+    """Dask logs a lost connection with a traceback, where the error that follows says it all."""
+    levels = {logger: logger.level for logger in map(logging.getLogger, names)}
+    try:
+        for logger in levels:
+            logger.setLevel(logging.CRITICAL)
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 def _check_workers(client: Any, shared: Sequence[Path]) -> None:

@@ -71,7 +71,8 @@ def info(folder: str | None) -> None:
 
     voice = Voice.load(folder)
     assert voice.folder
-    size = sum(path.stat().st_size for path in voice.folder.glob("*.npy"))
+    files = [*voice.folder.glob("*.npy"), voice.units_path]
+    size = sum(path.stat().st_size for path in files if path and path.is_file())
     facts = describe(voice) | {
         "size": f"{size / 1e6:.1f} MB",
         "folder": click.format_filename(voice.folder),

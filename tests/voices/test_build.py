@@ -185,8 +185,8 @@ def test_a_cluster_gives_the_same_voice_though_a_worker_is_killed(built, corpus,
     assert not victims and voice == manifest(built.voice.folder)
 
 
-def test_units_are_built_beside_the_voice(built, corpus, tmp_path):
-    assert same_voice(corpus, tmp_path, jobs=1, units=True) == manifest(built.voice.folder)
+def test_two_jobs_give_the_same_voice_and_units_beside_it(built, corpus, tmp_path):
+    assert same_voice(corpus, tmp_path, jobs=2, units=True) == manifest(built.voice.folder)
     speech = shengyun.synthesize("妈细苏", tmp_path, backend="units")
     assert {mark.backend for mark in speech.marks} == {"units"}
 

@@ -12,7 +12,7 @@ from shengyun.voices.build.journal import Journal
 from shengyun.voices.build.misfits import score_misfits
 from shengyun.voices.build.seed import seed_model, silent_leaves
 from shengyun.voices.build.takes import Take, shards, stream_kinds
-from shengyun.voices.build.tying import FINAL_TREES, ROUGH_TREES, questions_for
+from shengyun.voices.build.tying import FINAL_TREES, ROUGH_TREES, is_word_list, questions_for
 
 _ANNEALING = (0.02, 0.05, 0.1, 0.3, 1.0, 1.0)  # sharpness of each monophone pass
 STEPS = len(_ANNEALING) + 16
@@ -49,7 +49,8 @@ def train(
         return model
 
     monophones = reestimate(run.model("starting", trainer.flat_start), _ANNEALING)
-    run.align(monophones, other_readings=False)
+    # Plain misreadings go before any tree learns them. A word list's bolder priors need tones.
+    run.align(monophones, other_readings=not is_word_list(takes))
     # One file of noise can capture a rare phone, and make every take that has it look wrong.
     outsider = cache(partial(_outsider, run.takes, mapper))
     run.use([take for take in run.judge(monophones, outsider) if take.misfit <= _GROSS_MISFIT])
