@@ -27,12 +27,15 @@ class Priors(NamedTuple):
     full: float  #: the full tone for a neutral one
     erhua: float  #: 儿 as an ending for 儿 as a syllable, or the reverse, or unsaid
     sandhi: float  #: a third tone, 一 or 不 changed or not, against the predicted phrasing
+    #: a reading that once beat these odds costs nothing again: later trees may ask about its
+    #: place before its phones, and so hear less
+    settles: bool = False
 
 
 #: A word alone gives the frontend no context, and is said clearly enough to be judged by ear.
 IN_WORD_LISTS = Priors(-30, -110, -55, -40, -50, -50)
 #: In sentences the frontend is seldom wrong, and any syllable may be slurred.
-IN_SENTENCES = Priors(-180, -260, -260, -50, -60, -45)
+IN_SENTENCES = Priors(-180, -260, -260, -50, -60, -45, settles=True)
 _LOW_TONE_AS_NEUTRAL = -70.0  # on top of `neutral`: a third tone that does not rise is much like it
 _PAUSE_BETWEEN_WORDS = -30.0
 _PAUSE_FRAMES = 3  # a state: 90 ms in all, which is longer than the closure of a stop
@@ -61,7 +64,8 @@ class Choices:
 
         `heard`, the last guess at it, gives their contexts.
         """
-        labels = label(heard if len(heard.syllables) == len(written.syllables) else written)
+        heard = heard if len(heard.syllables) == len(written.syllables) else written
+        labels = label(heard)
         first, last = labels.spans()
         pause = labels.contexts[:1].copy()
         pause[:, [COLUMN["L"], COLUMN["R"]]] = 0
@@ -75,6 +79,9 @@ class Choices:
             priors = {tuple(s.pinyin for s in syllables[start:end]): 0.0}
             if odds:
                 priors = {**_alternatives(syllables, start, end, word_ends, odds), **priors}
+                last_heard = tuple(s.pinyin for s in heard.syllables[start:end])
+                if odds.settles and last_heard in priors:
+                    priors[last_heard] = 0.0
             rows = labels.contexts[first[start] : last[end - 1]]
             slots.append(_Slot(start, end, list(priors)))
             lattice.append([Option(reread(rows, r), prior) for r, prior in priors.items()])
