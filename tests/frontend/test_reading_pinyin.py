@@ -30,7 +30,8 @@ CASES = {
     "neutral in context": "去散散san5步。 爷爷ye5奶奶nai5。 婆婆po2妈妈ma1。 这个地方fang5。"
     " 地方fang1财政。 挡不bu5住。 我说不bu5过他。 决定一yi2定要去。",
     "lone polyphones": "他搓着zhe5手。 地di4都湿了。 大家都乐le4了。 误差约为wei2正负三。"
-    " 我是来还huan2伞的。 她攒zan3了不少钱。 一定要为wei4孩子着想。 本期应还huan2五百元。",
+    " 我是来还huan2伞的。 她攒zan3了不少钱。 一定要为wei4孩子着想。 本期应还huan2五百元。"
+    " 树被风掀倒dao3了。 两人各得de2奖金一万。",
     "bylines": "记者曾zeng1伟、任ren2晓。 编辑：朴piao2成",
     "sandhi and phrases": "这里的几位民警jing3已经赶到现场。",
     "mainland standard": "紧紧拥yong1在一起。 枯萎wei3。 相框kuang4。 脊ji3椎zhui1。 咆哮xiao4。",
