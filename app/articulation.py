@@ -70,6 +70,7 @@ class Articulator:
         clustering: str = "separate",
         classes: int | str = 32,
         posture: bool = True,
+        backoff: bool = True,
         voice: VoiceSource = None,
         flat_start: bool = False,
         encoding: str | None = None,
@@ -82,6 +83,7 @@ class Articulator:
         clustering: "separate" trees for sound and movement, or "shared" ones.
         classes: how many transforms lead from movement to sound; 0 for none, or "leaf".
         posture: whether each recording has an offset, predicted from its sound.
+        backoff: whether a second model, with coarser trees, is averaged in.
         voice: the voice whose models start the alignment. With `flat_start`, none does.
         progress: is told what is being done, and the share of the whole that is finished.
         rig: how to read the tracks, as for `Movement.read`.
@@ -90,7 +92,7 @@ class Articulator:
             from shengyun.engine.articulation.recipe import Recipe
             from shengyun.engine.articulation.training import align_corpus, train
 
-        recipe, tell = Recipe(context, clustering, classes, posture), progress or _ignore
+        recipe, tell = Recipe(context, clustering, classes, posture, backoff), progress or _ignore
         source, share = Options.of(voice).voice, _READING_SHARE["train"]
         corpus = _read(folder, source, rig, encoding, lambda done: tell("reading", done * share))
         examples, acoustics = list(corpus.examples.values()), source.acoustics
@@ -180,7 +182,7 @@ class Articulator:
             raise ShengyunError("voice and speed are for speak; add it, or leave them out")
         parts = None if text is None else _sentences(text, lexicon)
         if audio is not None:
-            return self._from_sound(parts and _as_one(parts), audio)
+            return self._from_sound(_as_one(parts) if parts else None, audio)
         assert parts is not None
         if speak:
             return self._from_speech(parts, Options.of(voice, "hmm", speed))
@@ -301,10 +303,11 @@ def _samples(audio: Audio, sample_rate: int) -> np.ndarray:
             return read_sound(audio, sample_rate)
         except ShengyunError as error:
             raise ShengyunError(f"{audio}: {error}") from error
-    match (audio.samples, audio.sample_rate) if isinstance(audio, Speech) else audio:
-        case (np.ndarray(ndim=1 | 2) as samples, Real() as rate) if rate >= 8000:
-            if samples.dtype.kind == "i":
-                samples = samples / -float(np.iinfo(samples.dtype).min)
-            if samples.dtype.kind == "f":
-                return prepare_sound(samples, float(rate), sample_rate)
+    pair: Any = (audio.samples, audio.sample_rate) if isinstance(audio, Speech) else audio
+    samples, rate = pair if isinstance(pair, tuple | list) and len(pair) == 2 else (None, None)
+    if isinstance(samples, np.ndarray) and samples.ndim in (1, 2) and isinstance(rate, Real):
+        if samples.dtype.kind == "i":
+            samples = samples / -float(np.iinfo(samples.dtype).min)
+        if samples.dtype.kind == "f":
+            return prepare_sound(samples, float(rate), sample_rate)
     raise ShengyunError("the audio is not a file, a Speech or (samples, rate); pass one of them")

@@ -88,6 +88,11 @@ def command() -> None:
     default=True,
     help="Give each recording an offset, predicted from its sound.  [default: do]",
 )
+@click.option(
+    "--backoff/--no-backoff",
+    default=True,
+    help="Average in a second model, with coarser trees.  [default: do]",
+)
 @_voice_flag
 @click.option("--flat-start", is_flag=True, help="Align without any voice's models.")
 @encoding_flag

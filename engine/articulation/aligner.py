@@ -19,7 +19,7 @@ from shengyun.engine.hmm.model import STATES, Model, Stream
 from shengyun.engine.hmm.regression import adapt_means, regression_classes
 from shengyun.engine.hmm.training import Observations, Scorer, Trainer
 from shengyun.frontend.errors import ShengyunError
-from shengyun.frontend.labels import COLUMN, COLUMNS, PHONE_ID, label
+from shengyun.frontend.labels import COLUMN, COLUMNS, PHONE_ID, label, phone_ids
 from shengyun.frontend.phones import PHONES
 from shengyun.frontend.questions import triphone_questions
 from shengyun.frontend.sentence import CLAUSE_BREAK, Sentence
@@ -62,13 +62,15 @@ class Observed:
         return self.streams
 
 
-def least_frames(sentence: Sentence) -> int:
-    """How long a recording must be to pass through all the states of a sentence."""
-    return STATES * (2 + int((label(sentence).syllable >= 0).sum()))
+def check_length(sentence: Sentence, frames: int) -> None:
+    """Refuse a recording that cannot pass through all the states of its sentence."""
+    if frames < STATES * (2 + sum(len(phone_ids(each.pinyin)) for each in sentence.syllables)):
+        raise ShengyunError("the sound is too short for its text; give only what is said in it")
 
 
 def align_sentence(aligner: Model, sentence: Sentence, cepstra: np.ndarray) -> Alignment:
     """Viterbi alignment, with a pause allowed after any syllable."""
+    check_length(sentence, len(cepstra))
     labels = label(sentence)
     pause = np.zeros_like(labels.contexts[:1])
     pause[:, COLUMN["C"]] = PHONE_ID["pau"]
@@ -80,8 +82,7 @@ def align_sentence(aligner: Model, sentence: Sentence, cepstra: np.ndarray) -> A
     scorer = Scorer(aligner)
     leaves = aligner.leaves(lattice_contexts(lattice))
     path = align(scorer, scorer.expand({CEPSTRUM: cepstra}), lattice, leaves)
-    if path is None:
-        raise ShengyunError("the sound is too short for its text; give only what is said in it")
+    assert path is not None, "the frames are enough for the sentence without pauses"
     return Alignment(with_pauses(sentence, path.choices[2::2]), path.durations)
 
 

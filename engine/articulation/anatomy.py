@@ -43,6 +43,6 @@ def measure_limits(sensors: Sequence[str], positions: np.ndarray) -> Limits:
 def _palate(x: np.ndarray, z: np.ndarray) -> np.ndarray:
     if not len(x):
         return np.empty((0, 2))
-    edges = np.linspace(*np.quantile(x, [1 - _HIGHEST, _HIGHEST]), _PALATE_POINTS + 1)
+    edges = np.linspace(np.quantile(x, 1 - _HIGHEST), np.quantile(x, _HIGHEST), _PALATE_POINTS + 1)
     slices = [(x >= back) & (x <= front) for back, front in pairwise(edges)]
     return np.array([(x[own].mean(), np.quantile(z[own], _HIGHEST)) for own in slices if own.any()])

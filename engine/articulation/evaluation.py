@@ -27,16 +27,19 @@ class _Trial(NamedTuple):
     from_voice: bool = True
 
 
-_INDEPENDENT = Recipe(classes=0)  # as in the paper's first two comparisons
+_SINGLE = Recipe(backoff=False)
+_INDEPENDENT = replace(_SINGLE, classes=0)  # as in the paper's first two comparisons
 TRIALS = {
     **{("context", c): _Trial(replace(_INDEPENDENT, context=c)) for c in CONTEXTS},
     **{("clustering", c): _Trial(replace(_INDEPENDENT, clustering=c)) for c in CLUSTERINGS},
-    **{("classes", str(n)): _Trial(Recipe(classes=n)) for n in (0, 1, 8, 32, 100)},
-    ("classes", "leaf"): _Trial(Recipe(classes="leaf")),
+    **{("classes", str(n)): _Trial(replace(_SINGLE, classes=n)) for n in (0, 1, 8, 32, 100)},
+    ("classes", "leaf"): _Trial(replace(_SINGLE, classes="leaf")),
     **{("input", inputs): _Trial(Recipe(), inputs) for inputs in (_BOTH, _SOUND, _TEXT)},
-    ("without", "posture"): _Trial(Recipe(posture=False)),
-    ("without", "voice"): _Trial(Recipe(), from_voice=False),
-    ("without", "posture and voice"): _Trial(Recipe(posture=False), from_voice=False),
+    ("without", "backoff"): _Trial(_SINGLE),
+    ("without", "backoff and voice"): _Trial(_SINGLE, from_voice=False),
+    ("without", "backoff, voice and posture"): _Trial(
+        replace(_SINGLE, posture=False), from_voice=False
+    ),
 }
 
 
@@ -93,10 +96,11 @@ def compare(
     def score(trial: _Trial) -> tuple[float, int, int]:
         model = trained(trial.recipe, trial.from_voice)
         errors = [_predict(model, example, trial.inputs) - example.positions for example in test]
-        return rmse(errors), len(model.hmm.streams[LSP].mean), len(model.hmm.streams[EMA].mean)
+        streams = model.hmms[0].streams
+        return rmse(errors), len(streams[LSP].mean), len(streams[EMA].mean)
 
-    for names, trial in TRIALS.items():
-        yield Score(*names, *score(trial))
+    for (comparison, system), trial in TRIALS.items():
+        yield Score(comparison, system, *score(trial))
 
 
 def _predict(model: ArticulationModel, example: Example, inputs: str) -> np.ndarray:

@@ -44,7 +44,8 @@ class ArticulationModel:
     framing: Framing
     sensors: tuple[str, ...]  #: each has two channels, x (forward) and z (up)
     aligner: Model
-    hmm: Model  #: of `LSP` and `EMA`; a `DependentModel`, unless it has no regression classes
+    #: of `LSP` and `EMA`, the finest first; each is a `DependentModel` if it has regression classes
+    hmms: tuple[Model, ...]
     axes: Axes
     posture: Posture
     limits: Limits

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist
 
-# Kernel ridge regression on standardised features. Both values were chosen on one split of
+# Kernel ridge regression on standardised features. Both values were chosen on two splits of
 # STEM-E2VA.
-_KERNEL_DECAY = 0.4
-_RIDGE = 0.1
+_KERNEL_DECAY = 0.8
+_RIDGE = 0.2
 _PASSES = 4
 
 

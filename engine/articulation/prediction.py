@@ -8,11 +8,11 @@ from shengyun.engine.articulation.aligner import Alignment, align_sentence
 from shengyun.engine.articulation.model import EMA, LSP, ArticulationModel
 from shengyun.engine.articulation.sound import Sound
 from shengyun.engine.articulation.syllable_loop import decode
-from shengyun.engine.hmm.alignment import Option, best_path
+from shengyun.engine.hmm.alignment import Option, align
 from shengyun.engine.hmm.coupled import infer_source
 from shengyun.engine.hmm.dependence import DependentModel
 from shengyun.engine.hmm.generation import generate, with_deltas
-from shengyun.engine.hmm.model import Leaves
+from shengyun.engine.hmm.model import Leaves, Model
 from shengyun.engine.hmm.training import Scorer
 from shengyun.engine.plan import Plan
 from shengyun.frontend.errors import ShengyunError
@@ -23,7 +23,8 @@ _ITERATIONS = 2  # of equations 29 and 28; more change the error by under 0.2%
 
 def usual_timing(model: ArticulationModel, contexts: np.ndarray) -> Alignment:
     """Each state for as long as the speaker usually holds it."""
-    means = np.maximum(model.hmm.state_durations(model.hmm.leaves(contexts)), 1)
+    finest = model.hmms[0]
+    means = np.maximum(finest.state_durations(finest.leaves(contexts)), 1)
     edges = np.rint(means.cumsum(dtype=float)).astype(int)
     return Alignment(contexts, np.maximum(np.diff(edges, prepend=0), 1).reshape(means.shape))
 
@@ -40,8 +41,8 @@ def planned_timing(
 
 def from_text(model: ArticulationModel, timing: Alignment) -> np.ndarray:
     """(T, channels) mm, by MLPG from the movement's stream alone, in the usual posture."""
-    statics = _unheard(model, model.hmm.leaves(timing.contexts), timing.durations)
-    return model.axes.positions(statics) + model.posture.usual
+    statics = [_unheard(hmm, hmm.leaves(timing.contexts), timing.durations) for hmm in model.hmms]
+    return model.axes.positions(np.mean(statics, axis=0)) + model.posture.usual
 
 
 def hear(model: ArticulationModel, sound: Sound) -> Sentence:
@@ -54,30 +55,36 @@ def hear(model: ArticulationModel, sound: Sound) -> Sentence:
 def from_sound(
     model: ArticulationModel, sentence: Sentence, sound: Sound
 ) -> tuple[np.ndarray, Alignment]:
-    """(T, channels) mm, and the states behind them. Movement and states are improved in turn."""
-    contexts, durations = align_sentence(model.aligner, sentence, sound.cepstra)
-    hmm, y = model.hmm, model.axes.sound(sound)
+    """(T, channels) mm, and the states that the finest model finds behind them."""
+    first = align_sentence(model.aligner, sentence, sound.cepstra)
+    y = model.axes.sound(sound)
+    statics, alignments = zip(*(_iterate(hmm, first, y) for hmm in model.hmms))
+    positions = model.axes.positions(np.mean(statics, axis=0))
+    return positions + model.posture.predict(sound.manner), alignments[0]
+
+
+def _iterate(hmm: Model, first: Alignment, y: np.ndarray) -> tuple[np.ndarray, Alignment]:
+    """Improve the movement and the states in turn."""
+    contexts, durations = first
     leaves, scorer = hmm.leaves(contexts), Scorer(hmm)
 
     def likeliest_movement(durations: np.ndarray) -> np.ndarray:  # equation 28
         if isinstance(hmm, DependentModel):
             return infer_source(hmm, leaves, durations, y)
-        return _unheard(model, leaves, durations)
+        return _unheard(hmm, leaves, durations)
 
     statics = likeliest_movement(durations)
     for _ in range(_ITERATIONS):
         rows = scorer.expand({LSP: y, EMA: with_deltas(statics)})
-        emission = scorer.emission(rows, leaves)
-        path = best_path(emission, scorer.leave(leaves), [[Option(contexts)]])  # equation 29
+        path = align(scorer, rows, [[Option(contexts)]], leaves)  # equation 29
         if path is None or np.array_equal(path.durations, durations):
             break
         durations = path.durations
         statics = likeliest_movement(durations)
-    positions = model.axes.positions(statics) + model.posture.predict(sound.manner)
-    return positions, Alignment(contexts, durations)
+    return statics, Alignment(contexts, durations)
 
 
-def _unheard(model: ArticulationModel, leaves: Leaves, durations: np.ndarray) -> np.ndarray:
-    stream, states = model.hmm.streams[EMA], leaves[EMA].ravel()
+def _unheard(hmm: Model, leaves: Leaves, durations: np.ndarray) -> np.ndarray:
+    stream, states = hmm.streams[EMA], leaves[EMA].ravel()
     mean, precision = stream.mean[states].astype(float), stream.precision[states].astype(float)
     return generate(mean, precision, durations.ravel())

@@ -16,6 +16,7 @@ class Recipe:
     clustering: str = "separate"
     classes: int | str = 32  #: transforms: 0 for independent streams, or "leaf" for one a leaf
     posture: bool = True
+    backoff: bool = True  #: whether a second model, with coarser trees, is averaged in
 
     def __post_init__(self) -> None:
         for name, choices in (("context", CONTEXTS), ("clustering", CLUSTERINGS)):

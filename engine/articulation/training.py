@@ -40,6 +40,7 @@ _QUESTIONS: dict[str, Callable[[], list[Question]]] = {
 }
 # These were chosen on two splits of STEM-E2VA, and held on the others.
 _MOST_EXAMPLES = 20  # that a leaf must have; with fewer it learns one much-repeated sentence
+_BACKOFF = 2.25  # times as many in the coarser model, which errs less in unseen contexts
 _PRIOR_FRAMES = 800.0  # that draw a class's transform toward the global one
 _POOLED_SHARE = 0.5  # of a movement leaf's variance that is the mean of all leaves'
 _SOUND_WEIGHT = 1.4  # in prediction, against the movement's own stream
@@ -80,10 +81,7 @@ def align_corpus(
 
 
 def train(corpus: Aligned, recipe: Recipe) -> ArticulationModel:
-    """Tie the two streams under the aligner, then make the sound depend on the movement.
-
-    The aligner's states are a good start, and passes of EM beyond these few gain nothing.
-    """
+    """Take out each recording's posture, turn the streams to their axes, and train the HMMs."""
     examples = corpus.examples
     kept = [~np.isnan(with_deltas(example.positions)).any(1) for example in examples]
     states = [_monophone_states(each)[keep] for each, keep in zip(corpus.alignments, kept)]
@@ -108,22 +106,29 @@ def train(corpus: Aligned, recipe: Recipe) -> ArticulationModel:
     trainer = Trainer(kinds, shards)
 
     phones = sum(len(utterance.contexts) for utterance in utterances)
-    hmm = trainer.tie(
-        corpus.aligner,
-        _QUESTIONS[recipe.context](),
-        min_examples=int(np.clip(phones // 100, 3, _MOST_EXAMPLES)),
-        shared=(LSP, EMA) if recipe.clustering == "shared" else (),
-    )
-    hmm = trainer.reestimate(hmm)
-    if recipe.classes:
-        count = len(hmm.streams[LSP].mean) if recipe.classes == "leaf" else int(recipe.classes)
-        hmm = trainer.reestimate(trainer.depend(hmm, EMA, LSP, count, _PRIOR_FRAMES))
+    least = int(np.clip(phones // 100, 3, _MOST_EXAMPLES))
+    sizes = [least, round(_BACKOFF * least)] if recipe.backoff else [least]
+    hmms = tuple(_train_hmm(trainer, corpus.aligner, recipe, size) for size in sizes)
     posture = Posture.fit(np.array([example.sound.manner for example in examples]), offsets)
     everywhere = np.concatenate([example.positions for example in examples])
     limits = measure_limits(corpus.sensors, everywhere.reshape(len(everywhere), -1, 2))
     return ArticulationModel(
-        corpus.framing, corpus.sensors, corpus.aligner, _tempered(hmm), axes, posture, limits
+        corpus.framing, corpus.sensors, corpus.aligner, hmms, axes, posture, limits
     )
+
+
+def _train_hmm(trainer: Trainer, aligner: Model, recipe: Recipe, min_examples: int) -> Model:
+    """Tie the two streams under the aligner, then make the sound depend on the movement.
+
+    The aligner's states are a good start, and passes of EM beyond these few gain nothing.
+    """
+    shared = (LSP, EMA) if recipe.clustering == "shared" else ()
+    hmm = trainer.tie(aligner, _QUESTIONS[recipe.context](), 1.0, min_examples, shared)
+    hmm = trainer.reestimate(hmm)
+    if recipe.classes:
+        count = len(hmm.streams[LSP].mean) if recipe.classes == "leaf" else int(recipe.classes)
+        hmm = trainer.reestimate(trainer.depend(hmm, EMA, LSP, count, _PRIOR_FRAMES))
+    return _tempered(hmm)
 
 
 def _tempered(hmm: Model) -> Model:

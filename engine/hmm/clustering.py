@@ -119,7 +119,7 @@ def _best_question(
         row = statistics[member]
         total += row
         for field in asked:
-            value = contexts[member, field]
+            value = int(contexts[member, field])
             cell = by_value[field, value]
             if not examples[field, value]:
                 cell[:] = 0

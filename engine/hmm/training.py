@@ -99,7 +99,7 @@ class Trainer:
         trees = [(chain, state * count) for _ in self.kinds for state in range(STATES)]
         source = np.tile(np.arange(count) > 0, STATES).astype(int)
         streams = {
-            name: kind.estimate(sum(shard[name] for shard in sums)[source])
+            name: kind.estimate(np.sum([shard[name] for shard in sums], axis=0)[source])
             for name, kind in self.kinds.items()
         }
         flat = np.full((count, STATES), _FLAT_DURATION, np.float32)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from shengyun.engine.articulation.aligner import least_frames
+from shengyun.engine.articulation.aligner import check_length
 from shengyun.engine.articulation.sound import describe
 from shengyun.engine.articulation.tracks import Dropout, name_dropouts, resample
 from shengyun.engine.articulation.training import Example
@@ -94,8 +94,7 @@ def _example(
             "check that neither is cut short, and the rate of the tracks"
         )
     sound = describe(samples, framing)
-    if len(sound) < least_frames(sentence):
-        raise ShengyunError("the sound is too short for its text; give only what is said in it")
+    check_length(sentence, len(sound))
     chosen = tracks.positions[:, [tracks.sensors.index(name) for name in sensors]]
     times = (np.arange(len(sound)) + 0.5) * framing.period
     positions, dropouts = resample(tracks.times, chosen, times)

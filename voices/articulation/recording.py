@@ -8,9 +8,9 @@ import soundfile
 import soxr
 
 from shengyun.frontend.errors import ShengyunError
-from shengyun.voices.corpus.sound import MIN_SECONDS, sound_info
+from shengyun.voices.corpus.sound import MAX_RATE, MIN_RATE, MIN_SECONDS, sound_info
 
-#: Aligning takes memory in proportion to frames times states: 400 MB at this length.
+#: Several times the longest sentence. Aligning takes memory in proportion to frames times states.
 MAX_SECONDS = 60
 _SILENT = 1e-5  # less than one step of 16-bit sound
 
@@ -35,6 +35,8 @@ def prepare_sound(samples: np.ndarray, rate: float, sample_rate: int) -> np.ndar
 
     The others are not mixed in, since they often hold a glottograph or a timing pulse.
     """
+    if not MIN_RATE <= rate <= MAX_RATE:
+        raise ShengyunError(f"the sample rate is {rate:g} Hz; give {MIN_RATE} to {MAX_RATE} Hz")
     _check_length(len(samples) / rate)
     if not np.isfinite(samples).all():
         raise ShengyunError("the sound has samples that are not numbers; export it again")

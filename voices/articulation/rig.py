@@ -80,7 +80,7 @@ class Rig:
             chosen = {name: _find(tracks, channel) for name, channel in self._sensors.items()}
         else:
             head = [_find(tracks, channel) for channel in self._head]
-            live = np.flatnonzero(np.isfinite(tracks.positions).any((0, 2)))
+            live = np.flatnonzero(np.isfinite(tracks.positions).any((0, 2))).tolist()
             chosen = {tracks.names[at][:40]: at for at in live if at not in head}
         if not 0 < len(chosen) <= MAX_SENSORS:
             raise ShengyunError(

@@ -30,22 +30,21 @@ def save_model(
     facts = {
         "sensors": model.sensors,
         "framing": asdict(model.framing),
+        "hmms": len(model.hmms),
         "phones": " ".join(PHONES),
         "origin": dict(origin),
     }
     parts = {
         "aligner": model.aligner.to_arrays(),
-        "hmm": model.hmm.to_arrays(),
         "axes": vars(model.axes),
         "posture": vars(model.posture),
         "limits": model.limits._asdict(),
     }
-    # Written even when empty, so that an earlier model's files of these names are replaced.
-    parts["dependence"] = {"classes": np.zeros(0, int), "transforms": np.zeros(0, np.float32)}
-    if isinstance(model.hmm, DependentModel):
-        parts["dependence"] = {
-            name: getattr(model.hmm.dependence, name) for name in parts["dependence"]
-        }
+    for index, hmm in enumerate(model.hmms):
+        parts[f"hmm{index}"] = hmm.to_arrays()
+        if isinstance(hmm, DependentModel):
+            linked = hmm.dependence
+            parts[f"hmm{index}"] |= {"classes": linked.classes, "transforms": linked.transforms}
     arrays = {f"{part}_{name}": x for part, own in parts.items() for name, x in own.items()}
     MODEL_FORMAT.write(folder, facts, arrays)
 
@@ -60,21 +59,27 @@ def load_model(folder: str | os.PathLike[str]) -> tuple[ArticulationModel, dict[
 
         if tuple(facts["phones"].split()) != PHONES:
             raise ValueError("the phone set is not shengyun's")
-        hmm, sensors = Model.from_arrays(part("hmm"), [LSP, EMA]), tuple(facts["sensors"])
-        if 6 * len(sensors) != hmm.streams[EMA].mean.shape[1]:
+        hmms = tuple(_hmm(part(f"hmm{index}")) for index in range(facts["hmms"]))
+        sensors = tuple(facts["sensors"])
+        if {hmm.streams[EMA].mean.shape[1] for hmm in hmms} != {6 * len(sensors)}:
             raise ValueError("the sensors do not fit the arrays")
         if not all(map(SENSOR_NAME.fullmatch, sensors)):
             raise ValueError("a sensor's name is not a word")
-        if len((linked := part("dependence"))["classes"]):
-            dependence = Dependence(EMA, LSP, linked["classes"], linked["transforms"])
-            hmm = DependentModel(hmm.forest, hmm.streams, hmm.duration, dependence)
         model = ArticulationModel(
             Framing(**facts["framing"]),
             sensors,
             Model.from_arrays(part("aligner"), [CEPSTRUM]),
-            hmm,
+            hmms,
             Axes(**part("axes")),
             Posture(**part("posture")),
             Limits(**part("limits")),
         )
         return model, dict(facts["origin"])
+
+
+def _hmm(arrays: Mapping[str, np.ndarray]) -> Model:
+    hmm = Model.from_arrays(arrays, [LSP, EMA])
+    if "classes" not in arrays:
+        return hmm
+    dependence = Dependence(EMA, LSP, arrays["classes"], arrays["transforms"])
+    return DependentModel(hmm.forest, hmm.streams, hmm.duration, dependence)
