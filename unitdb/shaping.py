@@ -85,7 +85,7 @@ def meet(left: Shape, right: Shape | None) -> None:
     elif right and right.piece.target.glides_in:
         step = (right.level + right.gain)[:2].mean() - (left.level + left.gain)[-2:].mean()
         _spread(left.gain, right.gain, np.clip(step, -_MOST_STEP, _MOST_STEP))
-    else:
+    elif not right or right.piece.target.parts.initial in STOPS:  # a gap would make s a z
         decay = (_LAST_DECAY if left.piece.target.pause_after else _DECAY)[-len(left.gain) // 3 :]
         left.gain[-len(decay) :] += decay
 

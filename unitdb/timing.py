@@ -9,6 +9,7 @@ from shengyun.unitdb.targets import Target
 from shengyun.unitdb.unit import MARGIN, Sound
 
 _CLOSURE_SHARE = 0.11  # of a syllable that starts with a stop
+_LEAD = 2  # frames of closure after a pause, so that fading in does not take the burst
 _CLOSURE_FRAMES = 10  # at most, however slow the speech
 #: dB below the peak at which a sound is cut off. Cutting closer loses nasals and the ends of
 #: diphthongs, and a recogniser then hears `kai` for `kan` and `an` for `man`.
@@ -18,9 +19,16 @@ _QUICK_CHANGE = 2.0  # dB a frame at which a sound gives way half as much as a s
 _FRAGILE = 0.65  # of the usual elasticity, for the consonants that are easily lost
 _SONORANT_SHARE = 0.25  # of a syllable that starts with one
 _CODA_SHARE = 0.3  # of one that ends in a nasal
+_LEAST_PLAIN = 0.18  # see `_LEAST_NOISE`
 _BURST_FRAMES, _BURST_ELASTICITY = 3, 0.1
-_CONSONANT_ROOM = 1.15  # times the voiceless frames of the plan
-_LEAST_NOISE_SHARE = 0.22  # of a syllable, that the plan cannot take from its consonant
+_CONSONANT_ROOM = 1.25  # times the voiceless frames of the plan
+#: The share of a syllable that the plan cannot take from its initial. Length is what tells a
+#: fricative or an aspirate from a plain affricate: cut short, sh and ch are both heard as zh.
+_LEAST_NOISE = {
+    **dict.fromkeys(("s", "sh", "x"), 0.44),
+    **dict.fromkeys(("c", "ch", "q"), 0.4),
+    **dict.fromkeys(("p", "t", "k", "f", "h"), 0.3),
+}
 
 
 @dataclass(frozen=True)
@@ -40,8 +48,8 @@ def warp(piece: Piece) -> np.ndarray:
     sound, target = piece.sound, piece.target
     frames, start, end = target.end - target.start, _start(piece), _end(piece)
     closure = 0.0
-    if target.parts.initial in STOPS and not target.pause_before:
-        closure = min(_CLOSURE_SHARE * frames, _CLOSURE_FRAMES)
+    if target.parts.initial in STOPS:
+        closure = min(_CLOSURE_SHARE * frames, _LEAD if target.pause_before else _CLOSURE_FRAMES)
         if piece.continues:
             closure = min(closure, start - MARGIN)
     elasticity, unvoiced = _elasticity(piece, start, end), max(sound.voicing - start, 0)
@@ -49,7 +57,9 @@ def warp(piece: Piece) -> np.ndarray:
     if unvoiced > _BURST_FRAMES:
         # A consonant said alone is drawn out, and would leave the tone too little room.
         planned = _CONSONANT_ROOM * (frames - len(target.contour)) - closure
-        consonant = min(max(planned, _LEAST_NOISE_SHARE * frames), lengths[:unvoiced].sum())
+        least = _LEAST_NOISE.get(target.parts.initial, _LEAST_PLAIN) * frames
+        consonant = min(max(planned, least), lengths[:unvoiced].sum())
+        consonant = max(consonant, min(least, unvoiced))
         lengths[:unvoiced] = _lengths(elasticity[:unvoiced], consonant)
         lengths[unvoiced:] = _lengths(elasticity[unvoiced:], frames - closure - consonant)
     edges, sources = closure + np.append(0, lengths.cumsum()), np.arange(start, end + 1.0)
