@@ -4,14 +4,14 @@ Periods are placed to a fraction of a sample: rounding a 300 Hz period to whole 
 jitter of 0.5%, which is heard as hoarseness.
 """
 
-from functools import cache
-
 import numpy as np
 
 from shengyun.engine.frames import Framing
 from shengyun.unitdb.unit import NOISE, Sound
 
-_TAPS, _PHASES = 12, 32  # of the interpolator
+_PHASES = 8  # places between two samples
+_GUARD = 32
+_BLOCK = 1024  # FFTs are of a multiple of this, and so are quick
 _REGULAR = 0.35  # natural log; pulses further than this from the expected period are creak
 
 
@@ -24,7 +24,13 @@ def retune(sound: Sound, semitones: np.ndarray, framing: Framing) -> np.ndarray:
     frames = ((at[:-1] + periods / 2) / framing.hop).astype(int)
     cycles = periods * 2 ** (sound.track["pitch"][frames] / 12) / framing.sample_rate
     regular = voiced[:-1] & voiced[1:] & (np.abs(np.log(cycles)) < _REGULAR)
-    places, positions = _walk(at[0], periods, np.where(regular, 2 ** (-semitones[frames] / 12), 0))
+    if not regular.any():
+        return sound.samples
+    first = int(regular.argmax())  # the consonant before it is left as it is
+    steps = np.where(regular, 2 ** (-semitones[frames] / 12), 0)[first:]
+    start, kept = max(int(at[first]) - _GUARD, 0), int(np.ceil(at[first]))
+    at, periods = at[first:] - start, periods[first:]
+    places, positions = _walk(float(at[0]), periods, steps)
 
     # Between two periods both sound, so that dropping or repeating one leaves no step.
     before = positions.astype(int)
@@ -36,7 +42,8 @@ def retune(sound: Sound, semitones: np.ndarray, framing: Framing) -> np.ndarray:
     rises = np.minimum(np.tile(gaps[:-1], 2), own[marks])
     falls = np.minimum(np.tile(gaps[1:], 2), own[marks + 1])
     grains = np.column_stack([at[marks], np.tile(places, 2), rises, falls, gains])
-    return overlap_add(sound.samples, grains[gains > 0])
+    retuned = overlap_add(sound.samples[start:], grains[gains > 0])
+    return np.concatenate([sound.samples[:kept], retuned[kept - start :]])
 
 
 def overlap_add(source: np.ndarray, grains: np.ndarray) -> np.ndarray:
@@ -49,14 +56,15 @@ def overlap_add(source: np.ndarray, grains: np.ndarray) -> np.ndarray:
     starts, ends = np.ceil([places - rises, places + falls]).clip(0, len(source)).astype(int)
     sizes = ends - starts
     times = np.arange(sizes.sum()) + (ends - sizes.cumsum()).repeat(sizes)
-    whole, phase = np.divmod(np.rint((centres - places) * _PHASES).astype(int), _PHASES)
-    taps = np.lib.stride_tricks.sliding_window_view(np.pad(source, _TAPS + _TAPS // 2), _TAPS)
-    rows = (times + (whole + _TAPS + 1).repeat(sizes)).clip(0, len(taps) - 1)
-    values = np.einsum("ij,ij->i", taps[rows], _interpolators()[phase].repeat(sizes, 0))
+    shifts = np.rint((centres - places) * _PHASES).astype(int) + _GUARD * _PHASES
+    values = _upsampled(source).take(times * _PHASES + shifts.repeat(sizes), mode="clip")
 
-    offsets = times - places.repeat(sizes)
-    offsets /= np.where(offsets < 0, rises.repeat(sizes), falls.repeat(sizes))
-    values *= (1 + np.cos(np.pi * offsets.astype(np.float32))) * (gains / 2).repeat(sizes)
+    def each(per_grain: np.ndarray) -> np.ndarray:
+        return per_grain.astype(np.float32).repeat(sizes)
+
+    offsets = times.astype(np.float32) - each(places)
+    offsets *= np.where(offsets < 0, each(np.pi / rises), each(np.pi / falls))
+    values *= (1 + np.cos(offsets)) * each(gains / 2)
     return np.bincount(times, values, len(source)).astype(np.float32)
 
 
@@ -65,19 +73,26 @@ def _walk(start: float, periods: np.ndarray, steps: np.ndarray) -> tuple[np.ndar
 
     `steps` says what share of each period the new one lasts; 0 leaves the period as it is.
     """
-    places, positions = [start], [0.0]
-    lengths, shares = periods.tolist(), [*steps.tolist(), 0]
-    while (index := int(positions[-1])) < len(lengths):
+    place, position, index = start, 0.0, 0
+    places, positions = [place], [position]
+    lengths, shares, last = periods.tolist(), [*steps.tolist(), 0], len(periods)
+    while index < last:
         step = shares[index] or 1
-        position = min(positions[-1] + step, len(lengths))
-        places.append(places[-1] + step * lengths[index])
-        positions.append(position if shares[int(position)] else float(int(position)))
+        place += step * lengths[index]
+        position += step
+        index = int(position) if position < last else last
+        if not shares[index]:
+            position = index
+        places.append(place)
+        positions.append(position)
     return np.array(places), np.array(positions)
 
 
-@cache
-def _interpolators() -> np.ndarray:
-    """(_PHASES, _TAPS) Lanczos filters."""
-    offsets = np.arange(1 - _TAPS // 2, _TAPS // 2 + 1) - np.arange(_PHASES)[:, None] / _PHASES
-    filters = np.sinc(offsets) * np.sinc(offsets / (_TAPS // 2))
-    return (filters / filters.sum(1, keepdims=True)).astype(np.float32)
+def _upsampled(samples: np.ndarray) -> np.ndarray:
+    """`_PHASES` times as many, between `_GUARD` or more samples of silence."""
+    size = -(-(len(samples) + 2 * _GUARD) // _BLOCK) * _BLOCK
+    padded = np.zeros(size, np.float32)
+    padded[_GUARD : _GUARD + len(samples)] = samples * _PHASES
+    dense = np.fft.irfft(np.fft.rfft(padded), size * _PHASES)
+    dense[0] = dense[-1] = 0
+    return dense

@@ -26,17 +26,19 @@ def splice(
     edges = hop * np.cumsum([0, *(len(warp) - 1 for warp in warps)])
     out = np.zeros(edges[-1] + 3 * step, np.float32)
     margin, following = 2 * step + reach, np.zeros(2 * step, np.float32)
+    silence = np.zeros(margin, np.float32)
     centres = np.arange(0, edges[-1] + step, step)
     owners = np.split(centres, centres.searchsorted(edges[1:-1]))
     for sound, warp, edge, places in zip(sounds, warps, edges, owners):
-        padded = np.pad(sound, margin)
+        padded = np.concatenate([silence, sound, silence])
+        power = padded * padded + np.float32(1e-11)
         wanted = np.interp((places - edge) / hop, np.arange(len(warp)), warp) * hop + margin - step
         for place, start in zip(places.tolist(), wanted.astype(int).tolist()):
-            near = padded[start - reach : start + reach + 2 * step]
-            likeness = np.correlate(near, following * window)
-            likeness /= np.sqrt(np.correlate(near * near, window) + 1e-9)
-            if likeness.any():
-                start += int(likeness.argmax()) - reach
+            near = slice(start - reach, start + reach + 2 * step)
+            likeness = np.correlate(padded[near], following * window)
+            likeness /= np.sqrt(np.correlate(power[near], window))
+            if likeness[best := int(likeness.argmax())]:
+                start += best - reach
             out[place : place + 2 * step] += window * padded[start : start + 2 * step]
             following = padded[start + step : start + 3 * step]
     return out[step : step + edges[-1]]

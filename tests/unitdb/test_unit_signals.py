@@ -70,7 +70,7 @@ def test_overlap_add_is_the_sum_of_its_grains():
             if -rise < (offset := time - place) < fall:
                 window = np.cos(np.pi / 2 * offset / (rise if offset < 0 else fall)) ** 2
                 expected[time] += gain * window * np.sin((centre + offset) * 0.31)
-    assert overlap_add(source, grains) == pytest.approx(expected, abs=0.01)
+    assert overlap_add(source, grains) == pytest.approx(expected, abs=0.03)
 
 
 @pytest.mark.parametrize("semitones", [-6, -1, 2, 7])
