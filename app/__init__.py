@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from shengyun.building import choose_script as choose_script
     from shengyun.frontend.errors import ShengyunError as ShengyunError
     from shengyun.frontend.sentence import Syllable as Syllable
-    from shengyun.movement import Movement as Movement
     from shengyun.listening import Listener as Listener
+    from shengyun.movement import Movement as Movement
     from shengyun.reading import Reading as Reading
     from shengyun.reading import read as read
     from shengyun.speech import Mark as Mark

@@ -10,11 +10,12 @@ import numpy as np
 
 from shengyun.batching import batches
 from shengyun.engine.plan import Plan
+from shengyun.extras import needing_extras
 from shengyun.frontend.errors import ShengyunError
 from shengyun.frontend.lexicon import load_lexicon
 from shengyun.frontend.reading.reader import read_script
 from shengyun.frontend.sentence import Sentence
-from shengyun.movement import Movement, Segment, needing_extra, sample_times
+from shengyun.movement import Movement, Segment, sample_times
 from shengyun.options import Options, VoiceSource
 from shengyun.reading import LexiconSource
 from shengyun.speech import Speech, join
@@ -88,7 +89,7 @@ class Articulator:
         progress: is told what is being done, and the share of the whole that is finished.
         rig: how to read the tracks, as for `Movement.read`.
         """
-        with needing_extra():
+        with needing_extras():
             from shengyun.engine.articulation.recipe import Recipe
             from shengyun.engine.articulation.training import align_corpus, train
 
@@ -122,7 +123,7 @@ class Articulator:
 
         Every fourth sentence is kept out with all its recordings, from the `fold`th, 1 to 4.
         """
-        with needing_extra():
+        with needing_extras():
             from shengyun.engine.articulation.evaluation import (
                 TRIALS,
                 check_fold,
@@ -147,7 +148,7 @@ class Articulator:
 
     @classmethod
     def load(cls, folder: Folder) -> "Articulator":
-        with needing_extra():
+        with needing_extras():
             from shengyun.voices.articulation.store import load_model
 
         return cls(*load_model(_checked(folder)))

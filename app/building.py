@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from shengyun.extras import needing_extras
 from shengyun.frontend.errors import ShengyunError
 from shengyun.synthesis import synthesize
 from shengyun.voices.voice import Voice
@@ -14,8 +15,6 @@ if TYPE_CHECKING:
     from shengyun.voices.prompts import Prompts
 
 REPORT = "report.html"
-_BUILD_EXTRA = ("matplotlib", "numba", "pkg_resources", "pysptk", "pyworld", "threadpoolctl")
-_CLUSTER_EXTRA = ("dask", "distributed")
 
 
 @dataclass(frozen=True)
@@ -53,20 +52,12 @@ def build_voice(
     for option, path in {"corpus": corpus, "output": output}.items():
         if not isinstance(path, str | os.PathLike) or not os.fspath(path):
             raise ShengyunError(f"{option} is {path!r}; name a folder")
-    try:
+    with needing_extras():
         from shengyun.voices.build.builder import Request, build
         from shengyun.voices.build.report import write_report
 
         request = Request(name, licence, credit, adapt, units, textgrids, encoding, jobs, scheduler)
         built = build(corpus, output, request, progress)
-    except ModuleNotFoundError as error:
-        package = (error.name or "").partition(".")[0]
-        if package not in _BUILD_EXTRA + _CLUSTER_EXTRA:
-            raise
-        extra = "build" if package in _BUILD_EXTRA else "cluster"
-        raise ShengyunError(
-            f"this needs {package}; install shengyun with its [{extra}] extra"
-        ) from error
     report = Path(output) / REPORT
     write_report(built, lambda text: synthesize(text, built.voice).samples, report)
     return Build(built.voice, report, [(s.name, s.reason) for s in built.skipped], built.notes)

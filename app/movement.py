@@ -1,21 +1,19 @@
 """The paths of sensors on the tongue and lips, predicted or recorded."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from shengyun.engine.articulation.anatomy import Limits, measure_limits
+from shengyun.extras import needing_extras
 from shengyun.frontend.errors import ShengyunError
 from shengyun.frontend.sentence import Unread
 from shengyun.frontend.storage import replacing
 from shengyun.speech import Speech
 
 RATE = 200  #: samples a second, as most articulographs give
-_BUILD_EXTRA = ("matplotlib", "numba", "pkg_resources", "pysptk", "pyworld")
 
 
 class Segment(NamedTuple):
@@ -88,7 +86,7 @@ class Movement:
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Draw the tracks as PNG, SVG or PDF, as the name ends."""
-        with needing_extra():
+        with needing_extras():
             from shengyun.movement_plot import draw
 
         draw(self, path)
@@ -104,16 +102,3 @@ class Movement:
 
 def sample_times(seconds: float) -> np.ndarray:
     return np.arange(int(seconds * RATE + 1e-6) + 1) / RATE
-
-
-@contextmanager
-def needing_extra() -> Iterator[None]:
-    """Say what to install, if an import in the block fails for want of the `build` extra."""
-    try:
-        yield
-    except ModuleNotFoundError as error:
-        if (package := (error.name or "").partition(".")[0]) not in _BUILD_EXTRA:
-            raise
-        raise ShengyunError(
-            f"this needs {package}; install shengyun with its [build] extra"
-        ) from error

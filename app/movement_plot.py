@@ -2,34 +2,24 @@
 
 import os
 import warnings
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from shengyun.frontend.errors import ShengyunError
-from shengyun.frontend.storage import replacing
+from shengyun.figures import BLUE, ORANGE, save_figure
 
 if TYPE_CHECKING:
     from shengyun.movement import Movement
 
-_FORMATS = ("png", "svg", "pdf")
-_COLOURS = "#0072b2", "#d55e00"  # of x and z: Okabe and Ito's, which the colour-blind can tell
 _INCHES_A_SECOND, _WIDTHS = 2.5, (9, 60)
 _WAVEFORM_POINTS = 4000
 
 
-def plot_format(path: str | os.PathLike[str]) -> str:
-    if (format := Path(path).suffix.lower()[1:]) not in _FORMATS:
-        raise ShengyunError(f"cannot draw to {path}; end its name with .png, .svg or .pdf")
-    return format
-
-
 def draw(movement: "Movement", path: str | os.PathLike[str]) -> None:
     """A row for each sensor, all on one scale, under the sound and its syllables."""
-    format, seconds = plot_format(path), max(float(movement.times[-1]), 0.01)
+    seconds = max(float(movement.times[-1]), 0.01)
     has_heading = bool(movement.sound or movement.syllables)
     count = len(movement.sensors) + has_heading
     width = float(np.clip(_INCHES_A_SECOND * seconds, *_WIDTHS))
@@ -44,7 +34,7 @@ def draw(movement: "Movement", path: str | os.PathLike[str]) -> None:
         reach = 1.1 * np.nanmax(np.abs(movement.positions - means), initial=1)
         for row, sensor, mean in zip(rows[has_heading:], movement.sensors, means):
             for track, colour, name in zip(
-                (movement[sensor] - mean).T, _COLOURS, ("x, forward", "z, up")
+                (movement[sensor] - mean).T, (BLUE, ORANGE), ("x, forward", "z, up")
             ):
                 row.plot(movement.times, track, color=colour, linewidth=1.3, label=name)
             row.set_ylim(-reach, reach)
@@ -59,8 +49,7 @@ def draw(movement: "Movement", path: str | os.PathLike[str]) -> None:
             *rows[-1].get_legend_handles_labels(), title="mm from each sensor's mean (x, z)",
             loc="outside lower center", ncols=2, frameon=False,
         )  # fmt: skip
-        with replacing(path) as scratch:
-            figure.savefig(scratch, format=format, dpi=110)
+        save_figure(figure, path)
 
 
 def _heading(row: Axes, movement: "Movement") -> None:

@@ -134,8 +134,7 @@ def perform(planned: Plan | Sentence, options: Options) -> Speech:
         samples = apply_gain(samples, gain, framing.hop)
     if options.volume != 1:
         samples = samples * np.float32(options.volume)
-    spans = getattr(rendered, "frames", None) or planned.syllable_frames()
-    starts, ends = ((frames * framing.period).tolist() for frames in spans)
+    starts, ends = ((frames * framing.period).tolist() for frames in planned.syllable_frames())
     marks = [
         Mark(said.char, said.offset, said.pinyin, start, end, backend)
         for said, start, end, backend in zip(
