@@ -42,6 +42,13 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
 
     A link is followed, and a device or pipe is written in place, since neither may be replaced.
     """
+    try:
+        os.fsencode(path)
+    except UnicodeEncodeError as error:
+        raise ShengyunError(
+            f"cannot write {path}: file names here are in {error.encoding}; "
+            "set PYTHONUTF8=1, or use another name"
+        ) from error
     scratch = None
     try:
         target = Path(path)

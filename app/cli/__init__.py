@@ -1,5 +1,6 @@
 """The command line. Each command is the `command` of its own module, imported when it is run."""
 
+import io
 import os
 import sys
 from importlib import import_module
@@ -28,7 +29,11 @@ class _LazyGroup(click.Group):
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
-        return import_module(f"shengyun.cli.{name}").command if name in _COMMANDS else None
+        if name in _COMMANDS:
+            return import_module(f"shengyun.cli.{name}").command
+        if ctx.resilient_parsing or name.startswith("-"):  # completion, or click's own to explain
+            return None
+        raise click.UsageError(f"there is no command {name!r}; use one of {', '.join(_COMMANDS)}")
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
@@ -46,11 +51,18 @@ def main() -> None:
     # The matrices are small: more BLAS threads would only spin.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # its encoding may have no hanzi
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with needing_extras():
             sys.exit(_shengyun.main(prog_name="shengyun", standalone_mode=False))
     except ShengyunError as error:
         _fail(str(error), 1)
+    except click.NoSuchOption as error:
+        message = error.format_message()
+        if error.option_name[1:2].isdigit():  # as in -3℃
+            message += " A text that starts with - goes last, after --"
+        _fail(message, error.exit_code)
     except click.ClickException as error:
         if "Usage:" in (message := error.format_message()):  # a group with no command
             click.echo(message, err=True)

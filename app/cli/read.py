@@ -52,8 +52,8 @@ def command(
         raise ShengyunError("--json and --labels are two different outputs; give only one")
     if timing and not times:
         raise ShengyunError(f"--{next(iter(timing))} changes only the labels' times; add --times")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8" if as_json else None, errors="backslashreplace")
+    if as_json and isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
 
     tally = UnreadTally()
     with stopping_cleanly(), open_source(text, file, encoding) as (pieces, length):

@@ -1,5 +1,8 @@
 """Where a command's text comes from: its arguments, a file or standard input."""
 
+import io
+import os
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -8,9 +11,12 @@ from typing import Any, BinaryIO, NamedTuple, TypeVar
 
 import click
 
+from shengyun.cli.progress import warn
 from shengyun.frontend.errors import ShengyunError
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+
+_UNDECODED = "[\udc80-\udcff]"  # how Python keeps the bytes of an argument that its locale lacks
 
 lexicon_flag = click.option(
     "--lexicon", metavar="FILE", help="Your own readings: a word and its pinyin on each line."
@@ -36,7 +42,7 @@ def open_source(text: tuple[str, ...], file: str | None, encoding: str | None) -
     if text and file is not None:
         raise ShengyunError("there is both a text and -f; give only one of them")
     if text and text != ("-",):
-        yield Source([joined := " ".join(text)], len(joined))
+        yield _from_arguments(" ".join(text), encoding)
     elif file is None or file == "-":
         if sys.stdin is None or (sys.stdin.isatty() and not text and file is None):
             raise ShengyunError("there is no text; give it as an argument, with -f FILE or by pipe")
@@ -48,6 +54,14 @@ def open_source(text: tuple[str, ...], file: str | None, encoding: str | None) -
             raise ShengyunError(f"cannot read {file}: {error.strerror}; check the path") from error
         with stream:
             yield _from_stream(stream, encoding, file)
+
+
+def _from_arguments(text: str, encoding: str | None) -> Source:
+    if Path(text).suffix and os.path.isfile(text):  # noqa: PTH113 (Path's raises on a long text)
+        warn(f"taking the name {text} as the text; for what the file holds, put -f before it")
+    if re.search(_UNDECODED, text):
+        return _from_stream(io.BytesIO(os.fsencode(text)), encoding, "the argument")
+    return Source([text], len(text))
 
 
 def _from_stream(stream: BinaryIO, encoding: str | None, name: str) -> Source:

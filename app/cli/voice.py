@@ -105,8 +105,9 @@ def script(text: str, minutes: float, output: str | None, encoding: str | None) 
         with replacing(Path(output)) as scratch:
             scratch.write_text(lines, "utf-8")
     covered, available = chosen.syllables
+    count = len(chosen.sentences)
     warn(
-        f"{len(chosen.sentences)} sentences, about {chosen.minutes:.1f} minutes, "
+        f"{count} sentence{'s' * (count != 1)}, about {chosen.minutes:.1f} minutes, "
         f"with {covered} of the text's {available} toned syllables"
         + "; the text has no more"
         * (chosen.minutes < 0.9 * minutes - 0.2)

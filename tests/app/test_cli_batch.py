@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 import soundfile
 from command_line import holds, run, start
@@ -86,3 +88,13 @@ def test_short_rows_share_a_walk_of_the_trees(tmp_path, monkeypatch):
     (listing := tmp_path / "list.tsv").write_text("a\t一\nb\t二\nc\t三\n", "utf-8")
     assert run("batch", listing, "-o", tmp_path).status == 0
     assert sizes == [3]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere file names are always Unicode")
+def test_an_id_that_the_locale_cannot_make_a_file_name_of(tmp_path, monkeypatch):
+    (listing := tmp_path / "list.tsv").write_text("丙\t灯亮了。\nb\t门开了。\n", "utf-8")
+    monkeypatch.setenv("LC_ALL", "C")
+    monkeypatch.setenv("PYTHONUTF8", "0")
+    errors = start("batch", listing, "-o", tmp_path / "out").communicate()[1].decode()
+    assert "PYTHONUTF8=1" in errors and errors.count("\n") == 2
+    assert [path.name for path in (tmp_path / "out").iterdir()] == ["b.wav"]

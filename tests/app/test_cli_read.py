@@ -57,3 +57,10 @@ def test_a_full_disk_is_one_line():
     with Path("/dev/full").open("wb") as full:
         errors = start("read", "好", stdout=full).communicate()[1].decode()
     assert errors.startswith("shengyun: cannot write") and errors.count("\n") == 1
+
+
+def test_help_and_readings_on_an_output_with_no_hanzi(monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    for argument in ("--help", "银行"):
+        output, errors = start("read", argument).communicate()
+        assert b"yin2 hang2" in output and not errors

@@ -164,3 +164,23 @@ def test_a_bar_shows_only_on_a_terminal(monkeypatch, is_terminal):
     monkeypatch.setattr(progress, "_DELAY", 0)
     assert list(progress.progress_bar("abc", "Speaking")) == ["a", "b", "c"]
     assert ("Speaking" in screen.getvalue()) == is_terminal
+
+
+def test_a_file_named_without_its_flag_gets_a_hint(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "in.txt").write_text(TEXT, "utf-8")
+    result = run("say", "in.txt", "-o", "a.wav")
+    assert result.status == 0 and "put -f before it" in result.err
+
+
+def test_slips_on_the_command_line_get_their_remedy():
+    assert run("sya", "好").refused("use one of say, batch")
+    assert run("say", "-8℃").refused("after --")
+
+
+@posix
+@pytest.mark.parametrize("encoding", ["utf-8", "gbk"])
+def test_an_argument_that_the_locale_cannot_decode(tmp_path, encoding):
+    argument = TEXT.encode(encoding).decode("ascii", "surrogateescape")
+    assert run("say", argument, "-o", tmp_path / "a.wav") == (0, b"", "")
+    assert holds(tmp_path / "a.wav", synthesize(TEXT))
