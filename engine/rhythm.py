@@ -11,6 +11,7 @@ import numpy as np
 from shengyun.engine.acoustics import IS_RHYME, Acoustics
 from shengyun.engine.hmm.model import Leaves
 from shengyun.frontend.labels import WORD_CLASSES, Labels
+from shengyun.frontend.phones import PHONES
 from shengyun.frontend.sentence import CLAUSE_BREAK, SENTENCE_BREAK, Sentence
 
 _BREAKS = ("none", "word", "phrase", "clause", "sentence")
@@ -32,6 +33,10 @@ _PAUSE_ELASTICITY = 1.3
 _CONSONANT_ELASTICITY = 0.65
 _EMPHASIS_STRETCH = 0.12  # log length, for each step of emphasis
 _MAX_CONSONANT_SHARE = 0.65
+# The closure before a burst is aligned with the last state of the rhyme before it. Shortened as a
+# vowel is, it would be smoothed away, and t heard as h. So that state's share of the rhyme grows.
+_HAS_CLOSURE = np.isin(PHONES, "b d g p t k z zh j c ch q".split())
+_CLOSURE_SHARE = 2.0
 
 
 @dataclass(frozen=True)
@@ -56,7 +61,9 @@ class Rhythm:
         seconds = _share_out(tempo.syllable_seconds * np.exp(log_length), labels, voice)
         (silences,) = (labels.syllable < 0).nonzero()
         seconds[silences] = tempo._silences(sentence, labels.syllable[silences[1:] - 1])
-        return _state_frames(seconds / voice.framing.period, voice.model.state_durations(leaves))
+        means = voice.model.state_durations(leaves)
+        means[IS_RHYME[labels.column("C")] & _HAS_CLOSURE[labels.column("R")], -1] *= _CLOSURE_SHARE
+        return _state_frames(seconds / voice.framing.period, means)
 
     def faster(self, speed: float) -> "Rhythm":
         """The model of a speaker who is this many times as quick."""
