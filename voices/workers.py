@@ -231,15 +231,17 @@ def _unlogged(*names: str) -> Iterator[None]:
 
 
 def _check_workers(client: Any, shared: Sequence[Path]) -> None:
-    from shengyun import __version__
+    from importlib.metadata import PackageNotFoundError, version
+
+    ours = version("shengyun")
 
     def inspect(paths: Sequence[Path]) -> str:  # local, so it is sent whole and needs no shengyun
         try:
-            import shengyun
-        except ImportError:
+            theirs = version("shengyun")
+        except PackageNotFoundError:
             return "has no shengyun; install it there"
-        if shengyun.__version__ != __version__:
-            return f"has shengyun {shengyun.__version__}; install {__version__} there"
+        if theirs != ours:
+            return f"has shengyun {theirs}; install {ours} there"
         unseen = (path for path in paths if not path.exists())
         return next((f"cannot see {path}; mount it there at that path" for path in unseen), "")
 

@@ -6,12 +6,12 @@ import shutil
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import astuple, replace
+from importlib.metadata import version
 from pathlib import Path
 from zipfile import BadZipFile
 
 import numpy as np
 
-from shengyun import __version__
 from shengyun.engine import hmm
 from shengyun.engine.acoustics import STREAMS
 from shengyun.engine.hmm.model import STATES, Model
@@ -32,7 +32,7 @@ class Journal:
     @classmethod
     def of(cls, takes: Sequence[Take], seed: bytes, cache: Path) -> "Journal":
         """The journal for these sounds and texts, this starting point, and this very code."""
-        digest = hashlib.sha256(__version__.encode() + seed)
+        digest = hashlib.sha256(version("shengyun").encode() + seed)
         for folder in (Path(hmm.__file__).parent, Path(__file__).parent):
             for source in sorted(folder.glob("*.py")):
                 digest.update(source.read_bytes())
