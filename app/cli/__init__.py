@@ -59,10 +59,10 @@ def main() -> None:
     except ShengyunError as error:
         _fail(str(error), 1)
     except click.NoSuchOption as error:
-        message = error.format_message()
-        if error.option_name[1:2].isdigit():  # as in -3℃
-            message += " A text that starts with - goes last, after --"
-        _fail(message, error.exit_code)
+        name = error.option_name
+        if name[1:2].isdigit():  # as in -3℃
+            _fail(f"there is no option {name}; put a text that starts with - last, after --", 2)
+        _fail(error.format_message(), 2)
     except click.ClickException as error:
         if "Usage:" in (message := error.format_message()):  # a group with no command
             click.echo(message, err=True)
