@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from shengyun.frontend.errors import ShengyunError
 from shengyun.frontend.storage import replacing
 
-BLUE, ORANGE, GREEN = "#0072b2", "#d55e00", "#009e73"  #: Okabe and Ito's, for the colour-blind
+#: Okabe and Ito's, for the colour-blind.
+BLUE, ORANGE, GREEN, PURPLE = "#0072b2", "#d55e00", "#009e73", "#cc79a7"
 _FORMATS = ("png", "svg", "pdf")
 
 

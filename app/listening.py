@@ -11,6 +11,7 @@ import numpy as np
 
 from shengyun.engine.loudness import apply_gain, limit
 from shengyun.engine.plan import Plan
+from shengyun.extras import needing_extras
 from shengyun.frontend.errors import ShengyunError
 from shengyun.frontend.pipeline import sentences
 from shengyun.options import Options, VoiceSource
@@ -57,7 +58,8 @@ class Training:
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Draw the curves and the weights to an image file. It needs the `build` extra."""
-        from shengyun.listening_plot import plot_training
+        with needing_extras():
+            from shengyun.listening_plot import plot_training
 
         plot_training(self, path)
 

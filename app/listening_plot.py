@@ -1,24 +1,21 @@
 """A picture of weight training, after figures 2 and 3 of the paper."""
 
 import os
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
-from shengyun.frontend.errors import ShengyunError
-from shengyun.frontend.storage import replacing
+from shengyun.figures import BLUE, GREEN, ORANGE, PURPLE, save_figure
 from shengyun.unitdb.features import WEIGHTED
 
 if TYPE_CHECKING:
     from shengyun.listening import Training
 
-_COLOURS = {"segmental": "C0", "position": "C1", "prosodic": "C2", "neighbours": "C4"}
+_COLOURS = {"segmental": BLUE, "position": ORANGE, "prosodic": GREEN, "neighbours": PURPLE}
 _TRACED = 6  # the heaviest weights
 
 
 def plot_training(training: "Training", path: str | os.PathLike[str]) -> None:
-    check_format(path)
     figure = Figure((11, 7), layout="constrained")
     figure.suptitle(
         f"The {training.rule} rule on {training.syllables:,} syllables ({training.source})"
@@ -40,10 +37,4 @@ def plot_training(training: "Training", path: str | os.PathLike[str]) -> None:
     bars.plot(list(training.history[0].values()), range(len(WEIGHTED)), "k|", label="at the start")
     bars.set(xlabel="weight", ylim=(len(WEIGHTED) - 0.4, -0.6))
     bars.legend(loc="lower right")
-    with replacing(path) as scratch:
-        figure.savefig(scratch, format=Path(path).suffix[1:].lower())
-
-
-def check_format(path: str | os.PathLike[str]) -> None:
-    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise ShengyunError(f"cannot draw to {path}; end its name in .png, .svg or .pdf")
+    save_figure(figure, path)

@@ -134,9 +134,9 @@ def train(voice: str | None, rule: str, source: str | None, plot: str | None, re
         click.echo(f"The weights are reset. Your {listener.judged:,} judged syllables are kept.")
         return
     if plot:  # before the weights change
-        from shengyun.listening_plot import check_format
+        from shengyun.figures import plot_format
 
-        check_format(plot)
+        plot_format(plot)
     training = listener.train(rule, source)
     _show(training)
     if plot:
