@@ -65,7 +65,9 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise ShengyunError(f"cannot write {path}: {error.strerror or error}") from error
+        raise ShengyunError(
+            f"cannot write {path}: {error.strerror or error}; name another place"
+        ) from error
     finally:
         if scratch:
             with suppress(OSError):

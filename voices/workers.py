@@ -1,5 +1,6 @@
 """An ordered map on this machine's processes, or on a Dask cluster."""
 
+import asyncio
 import logging
 import os
 import pickle
@@ -182,7 +183,7 @@ def _on_cluster(address: str, shared: Sequence[Path]) -> Iterator[Mapper]:
     def await_workers() -> None:
         try:
             client.wait_for_workers(1, timeout=_JOIN_SECONDS)
-        except TimeoutError:
+        except (TimeoutError, asyncio.TimeoutError):
             raise ShengyunError(
                 f"the cluster has no workers; start some with `dask worker {address}`"
             ) from None
@@ -197,7 +198,7 @@ def _on_cluster(address: str, shared: Sequence[Path]) -> Iterator[Mapper]:
         while True:
             try:
                 return future.result(timeout=_CONNECT_SECONDS)
-            except TimeoutError:
+            except (TimeoutError, asyncio.TimeoutError):
                 await_workers()
             except KilledWorker:
                 raise ShengyunError(
