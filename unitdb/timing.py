@@ -19,6 +19,7 @@ _QUICK_CHANGE = 2.0  # dB a frame at which a sound gives way half as much as a s
 _FRAGILE = 0.65  # of the usual elasticity, for the consonants that are easily lost
 _SONORANT_SHARE = 0.25  # of a syllable that starts with one
 _CODA_SHARE = 0.3  # of one that ends in a nasal
+_FAINT_CODA = 14  # dB below the peak
 _LEAST_PLAIN = 0.18  # see `_LEAST_NOISE`
 _BURST_FRAMES, _BURST_ELASTICITY = 3, 0.1
 _CONSONANT_ROOM = 1.25  # times the voiceless frames of the plan
@@ -87,7 +88,10 @@ def _elasticity(piece: Piece, start: int, end: int) -> np.ndarray:
     elif initial in SONORANTS:
         elasticity[: int(_SONORANT_SHARE * (end - start))] *= _FRAGILE
     if "n" in piece.target.parts.final and not piece.target.pause_after:
-        elasticity[-int(_CODA_SHARE * (end - start) + 1) :] *= _FRAGILE
+        # A dying nasal is easily lost, but a full one would crowd out the vowel.
+        level, coda = sound.track["level"][start:end], int(_CODA_SHARE * (end - start) + 1)
+        if level[-coda:].mean() < level.max() - _FAINT_CODA:
+            elasticity[-coda:] *= _FRAGILE
     if initial in STOPS:
         elasticity[:_BURST_FRAMES] = _BURST_ELASTICITY
     return elasticity
