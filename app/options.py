@@ -15,6 +15,8 @@ VoiceSource = Voice | str | os.PathLike[str] | None
 
 CHOICES = {"backend": ("auto", "hmm", "units"), "intonation": ("two-line", "median", "none")}
 RANGES = {"speed": (0.25, 4.0), "pitch": (-12, 12), "volume": (0, 4), "pitch_range": (0, 2)}
+#: Recorded syllables lose more by being shortened than generated ones do.
+UNITS_TEMPO = 0.93
 
 
 @dataclass(frozen=True)
@@ -42,13 +44,13 @@ class Options:
         pitch_range: float = 1.0,
         intonation_model: str | os.PathLike[str] | None = None,
     ) -> "Options":
+        backend, volume = _one_of("backend", backend), in_range("volume", volume)
         style = Style(
-            in_range("speed", speed),
+            in_range("speed", speed) * (UNITS_TEMPO if backend == "units" else 1),
             in_range("pitch", pitch),
             in_range("pitch_range", pitch_range),
             _one_of("intonation", intonation),
         )
-        backend, volume = _one_of("backend", backend), in_range("volume", volume)
         if not isinstance(voice, Voice | str | os.PathLike | None):
             raise ShengyunError(f"voice is {type(voice).__name__}; pass a Voice or a folder")
         voice = voice if isinstance(voice, Voice) else Voice.load(voice)

@@ -25,6 +25,10 @@ class Mark:
     end: float
     backend: str  #: "hmm" or "units"
 
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """Marks pass between processes by the thousand, and a dataclass's own way is slow."""
+        return Mark, (self.char, self.offset, self.pinyin, self.start, self.end, self.backend)
+
 
 @dataclass(frozen=True, eq=False)
 class Speech:

@@ -2,7 +2,7 @@
 
 usage: python bench/sharpness.py CORPUS SENTENCES.tsv [VOICE]
 
-Both sounds pass through the same analysis. Frames more than 26 dB below a file's loudest are left out.
+Both pass through the same analysis. Frames over 26 dB below a file's loudest are left out.
 """
 
 import sys

@@ -23,7 +23,7 @@ assert not [name for name in heavy if name in sys.modules]
 
 def test_a_wheel_holds_every_file_and_speaks_silently_with_no_training_code(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
-    litter = shutil.ignore_patterns("__pycache__", "report.html", ".*")
+    litter = shutil.ignore_patterns("__pycache__", ".*")
     for folder in FOLDERS:
         shutil.copytree(CHECKOUT / folder, source / folder, ignore=litter)
     for name in ("pyproject.toml", "README.md", "LICENSE", "NOTICE"):

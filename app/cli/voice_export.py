@@ -26,5 +26,9 @@ def command(folder: str | None, path: str, voice: str | None, gv: bool) -> None:
     if folder is not None and voice is not None:
         raise ShengyunError("the voice is named twice; give DIR or --voice, not both")
     loaded = Voice.load(voice if folder is None else folder)
+    if not loaded.has_hmms:
+        raise ShengyunError(
+            "the voice has units but no HMMs; build some with `shengyun voice build`"
+        )
     with replacing(path) as scratch:
         scratch.write_bytes(htsvoice(loaded, gv))

@@ -117,7 +117,7 @@ def test_pinyin_and_pitch_are_shown(page):
     expect(page.locator(".pinyin")).to_have_text(pinyin)
     expect(page.locator(".pinyin.changed")).to_have_text(["ní"])
     expect(page.locator(".syllable .line")).to_have_count(2 * len(pinyin))
-    level, low = (page.locator(".syllable .f0").nth(i).bounding_box() for i in (-1, 2))
+    level, low = (page.locator(".syllable .f0").nth(i).bounding_box() for i in (-1, -3))
     assert level["y"] + level["height"] / 2 < low["y"] + low["height"] / 2
 
 

@@ -100,7 +100,7 @@ def test_any_text_and_style_give_finite_sound_as_long_as_the_hmms(toy, home):
         )
         style = {"speed": chance.choice([0.25, 1, 4]), "pitch": chance.choice([-12, 0, 12])}
         units, hmm = (shengyun.synthesize(text, backend=name, **style) for name in ("units", "hmm"))
-        assert len(units.samples) == len(hmm.samples) and units.samples.dtype == np.float32
+        assert 1 <= units.duration / hmm.duration < 1.11 and units.samples.dtype == np.float32
         assert 0.01 < np.abs(units.samples).max() <= 1
 
 
