@@ -18,7 +18,7 @@ lint: $(VENV)/.dev
 	rm -rf $(TREE)/shengyun && mkdir -p $(TREE)
 	cp -Rp app $(TREE)/shengyun && cp -Rp voices unitdb engine frontend $(TREE)/shengyun
 	cd $(TREE) && $(BIN)/mypy --config-file $(CURDIR)/pyproject.toml shengyun
-	cd $(TREE) && $(BIN)/lint-imports --no-cache --config $(CURDIR)/pyproject.toml
+	cd $(TREE) && $(BIN)/lint-imports --no-cache $(CURDIR)/pyproject.toml
 
 bench: $(VENV)/.dev
 	$(BIN)/python bench/speed.py $(TEXT)

@@ -45,15 +45,16 @@ class Options:
         intonation_model: str | os.PathLike[str] | None = None,
     ) -> "Options":
         backend, volume = _one_of("backend", backend), in_range("volume", volume)
+        if not isinstance(voice, Voice | str | os.PathLike | None):
+            raise ShengyunError(f"voice is {type(voice).__name__}; pass a Voice or a folder")
+        voice = voice if isinstance(voice, Voice) else Voice.load(voice)
+        tempo = UNITS_TEMPO if backend == "units" or not voice.has_hmms else 1
         style = Style(
-            in_range("speed", speed) * (UNITS_TEMPO if backend == "units" else 1),
+            in_range("speed", speed) * tempo,
             in_range("pitch", pitch),
             in_range("pitch_range", pitch_range),
             _one_of("intonation", intonation),
         )
-        if not isinstance(voice, Voice | str | os.PathLike | None):
-            raise ShengyunError(f"voice is {type(voice).__name__}; pass a Voice or a folder")
-        voice = voice if isinstance(voice, Voice) else Voice.load(voice)
         prosody = voice.prosody if intonation_model is None else load_prosody(intonation_model)
         return cls(voice, backend, style, volume, prosody, load_lexicon(lexicon))
 
