@@ -8,7 +8,7 @@ import soundfile
 import soxr
 
 from shengyun.frontend.errors import ShengyunError
-from shengyun.voices.corpus.sound import MAX_RATE, MIN_RATE, MIN_SECONDS, sound_info
+from shengyun.voices.corpus.sound import MAX_RATE, MIN_RATE, check_length, sound_info
 
 #: Several times the longest sentence. Aligning takes memory in proportion to frames times states.
 MAX_SECONDS = 60
@@ -21,7 +21,7 @@ def read_sound(path: str | os.PathLike[str], sample_rate: int) -> np.ndarray:
     A voice's corpus refuses clipped sound. Here it is kept: a shout clips, and still shows how
     the tongue moved.
     """
-    _check_length(sound_info(path).seconds)
+    check_length(sound_info(path).seconds, MAX_SECONDS)
     try:
         with Path(path).open("rb") as stream:
             samples, rate = soundfile.read(stream, dtype="float32", always_2d=True)
@@ -37,20 +37,10 @@ def prepare_sound(samples: np.ndarray, rate: float, sample_rate: int) -> np.ndar
     """
     if not MIN_RATE <= rate <= MAX_RATE:
         raise ShengyunError(f"the sample rate is {rate:g} Hz; give {MIN_RATE} to {MAX_RATE} Hz")
-    _check_length(len(samples) / rate)
+    check_length(len(samples) / rate, MAX_SECONDS)
     if not np.isfinite(samples).all():
         raise ShengyunError("the sound has samples that are not numbers; export it again")
     for channel in samples.reshape(len(samples), -1).T.astype(np.float32):
         if np.ptp(channel) > _SILENT:
             return soxr.resample(channel - channel.mean(), rate, sample_rate)
     raise ShengyunError("the recording is silent; check the microphone and record it again")
-
-
-def _check_length(seconds: float) -> None:
-    if seconds < MIN_SECONDS:
-        raise ShengyunError(f"the recording is empty ({seconds:.2f} s); record it again")
-    if seconds > MAX_SECONDS:
-        raise ShengyunError(
-            f"the recording is too long ({seconds:.1f} s, and the limit is {MAX_SECONDS}); "
-            "cut it into sentences"
-        )

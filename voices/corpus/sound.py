@@ -50,7 +50,7 @@ def load_sound(
     with _opened(Path(path)) as sound:
         rate = sound.samplerate
         frames = sound.read(dtype="float32", always_2d=True)
-    _check_length(len(frames) / rate)
+    check_length(len(frames) / rate)
     samples = _mixed(_usable_channels(_in_range(np.ascontiguousarray(frames.T)), rate))
     if sample_rate is None or sample_rate == rate:
         return samples, rate
@@ -64,7 +64,7 @@ def _opened(path: Path) -> Iterator[soundfile.SoundFile]:
         if not stat.S_ISREG(status.st_mode):
             raise ShengyunError("the recording is not a file; name a sound file")
         if not status.st_size:
-            _check_length(0)
+            check_length(0)
         with path.open("rb") as stream:
             is_mpeg = stream.read(3).startswith((b"ID3", b"\xff")) or path.suffix.lower() == ".mp3"
         with ExitStack() as stack:
@@ -103,15 +103,15 @@ def _check_header(sound: soundfile.SoundFile) -> None:
         raise ShengyunError(
             f"the sample rate is {sound.samplerate} Hz; record at {MIN_RATE} to {MAX_RATE} Hz"
         )
-    _check_length(sound.frames / sound.samplerate)
+    check_length(sound.frames / sound.samplerate)
 
 
-def _check_length(seconds: float) -> None:
+def check_length(seconds: float, limit: int = MAX_SECONDS) -> None:
     if seconds < MIN_SECONDS:
         raise ShengyunError(f"the recording is empty ({seconds:.2f} s); record it again")
-    if seconds > MAX_SECONDS:
+    if seconds > limit:
         raise ShengyunError(
-            f"the recording is too long ({seconds:.1f} s, and the limit is {MAX_SECONDS}); "
+            f"the recording is too long ({seconds:.1f} s, and the limit is {limit}); "
             "cut it into sentences"
         )
 
