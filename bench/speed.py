@@ -26,7 +26,7 @@ SHENGYUN = (sys.executable, "-m", "shengyun")
 INSIDE = (sys.executable, Path(__file__).with_name("speed_inside.py"))
 SENTENCE = "今天天气很好，我们去公园散步吧。"
 HTS_LINES = 100  # hts_engine is slow, and holds all its parameters in memory
-UNITS_LINES = 500
+UNITS_LINES = MP3_LINES = 500
 COLD_RUNS = 5
 
 
@@ -98,12 +98,13 @@ class Bench:
         used = self.best(*SHENGYUN, "say", "-f", text, "-o", self.wav, *flags)
         return used, seconds_of(self.wav)
 
-    def batch(self, jobs: int) -> Run:
-        listing = self.write("list.tsv", [f"{n}\t{line}" for n, line in enumerate(self.lines)])
+    def batch(self, jobs: int, format: str = "wav", count: int | None = None) -> Run:
+        rows = [f"{n}\t{line}" for n, line in enumerate(self.lines[:count])]
+        listing, flags = self.write("list.tsv", rows), ("--jobs", jobs, "--format", format)
         runs = []
         for _ in range(self.repeat):
             with tempfile.TemporaryDirectory(dir=self.folder) as out:
-                runs.append(run(*SHENGYUN, "batch", listing, "-o", out, "--jobs", jobs))
+                runs.append(run(*SHENGYUN, "batch", listing, "-o", out, *flags))
         return Run(*map(min, zip(*runs)))
 
     @cached_property
@@ -172,9 +173,13 @@ class Bench:
         """Wall time of two jobs beside one"""
         if (os.cpu_count() or 1) < 2:
             raise Unavailable("this machine has one core")
+        some = self.write("some.txt", self.lines[:MP3_LINES])
+        as_mp3 = *SHENGYUN, "say", "-f", some, "-o", self.folder / "out.mp3"
         pairs = {
             "say, one long file": (self.ours[0], self.say(self.text, "--jobs", 2)[0]),
             "batch, a file a line": (self.batch(1), self.batch(2)),
+            "say, one long MP3": tuple(self.best(*as_mp3, "--jobs", jobs) for jobs in (1, 2)),
+            "batch, an MP3 a line": tuple(self.batch(jobs, "mp3", MP3_LINES) for jobs in (1, 2)),
         }
         for name, (one, two) in pairs.items():
             show(name, f"{one.wall / two.wall:7.2f} × one job ({one.wall:.2f} s, {two.wall:.2f} s)")

@@ -83,8 +83,8 @@ def stages(text: str, backend: str = "hybrid") -> None:
 
     def counted(*arguments: Any, **options: Any) -> np.ndarray:
         nonlocal vocoded
-        vocoded += (samples := render(*arguments, **options)).size // framing.hop
-        return samples
+        vocoded += len(arguments[1])
+        return render(*arguments, **options)
 
     Vocoder.render = counted
     watch = Stopwatch()
@@ -104,13 +104,13 @@ def stages(text: str, backend: str = "hybrid") -> None:
 
 
 def _floors(voice: shengyun.Voice, backend: str) -> dict[str, float]:
-    """Seconds that the bare FFTs and matrix products take for a block of frames."""
+    """Seconds that the bare FFTs and matrix products take for a block of steps."""
     framing = voice.acoustics.framing
     size, coefficients, floors = vocoder_for(framing).size, framing.order + 1, {}
     if backend == "hybrid":
-        width, _, coefficients = voice.network.sizes
-        # At half the frame rate, a block has six products for four frames, and one for each.
-        blocks = [*[(BLOCK // 8, width, width)] * 6, (BLOCK // 2, width, width)] * len(DILATIONS)
+        width, _, coefficients, inner = voice.network.sizes
+        # A block's convolution has six products for four steps, and its mixing one for each.
+        blocks = [*[(BLOCK // 4, width, inner)] * 6, (BLOCK, inner, width)] * len(DILATIONS)
         last = [(BLOCK, width, width), (BLOCK, width, coefficients + BANDS)]
         floors["the decoder's matrix products"] = _products([*blocks, *last])
     tables = [(BLOCK, rows, size // 2 + 1) for rows in (coefficients, BANDS)]

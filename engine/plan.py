@@ -8,7 +8,8 @@ import numpy as np
 
 from shengyun.engine.acoustics import Acoustics
 from shengyun.engine.hmm.model import Leaves
-from shengyun.engine.prosody.contour import Lines, Style, pitch_contour
+from shengyun.engine.prosody.batch import Batch
+from shengyun.engine.prosody.contour import Lines, Style, pitch_contours
 from shengyun.engine.prosody.duration import Rhythm
 from shengyun.engine.prosody.intonation import Intonation, rhyme_frames
 from shengyun.frontend.labels import Labels, label
@@ -47,9 +48,15 @@ class Plan:
     durations: np.ndarray  #: (phones, STATES) frames
     log_f0: np.ndarray  #: (T,) with a value at every frame, voiced or not
     voiced: np.ndarray  #: (T,) bool
-    lines: Lines  #: the top and bottom line, as log F0 at each frame
+    line_heights: np.ndarray  #: (2, syllables) the top and bottom line at each rhyme, as log F0
     #: If there is one, the rest has a stand-in for each English syllable: see `engine.english`.
     english: "EnglishPlan | None" = None
+
+    @property
+    def lines(self) -> Lines:
+        _, rhymes, ends = rhyme_frames(self.labels, self.durations)
+        frames, middles = np.arange(len(self.log_f0)) + 0.5, (rhymes + ends) / 2
+        return Lines(*(np.interp(frames, middles, line) for line in self.line_heights))
 
     def syllable_frames(self) -> tuple[np.ndarray, np.ndarray]:
         """For each syllable, its first frame and the frame after its last."""
@@ -105,19 +112,22 @@ def plan_sentences(
     sentences, all_labels, all_english = zip(
         *(_labelled(sentence, english, usual_frames, style.speed) for sentence in sentences)
     )
-    all_leaves = voice.model.leaves_of([labels.contexts for labels in all_labels])
-    plans = []
-    for sentence, labels, leaves, foreign in zip(sentences, all_labels, all_leaves, all_english):
-        durations = rhythm.plan(sentence, labels, leaves, voice, style.speed)
-        voiced = voice.voicing(labels, leaves)
+    batch = Batch(sentences, all_labels)
+    leaves = voice.model.leaves(batch.labels.contexts)
+    durations = rhythm.plan(batch, leaves, voice, style.speed)
+    voiced = voice.voicing(batch.labels, leaves)
+    for labels, run, foreign in zip(all_labels, batch.phones, all_english):
         if foreign:
-            foreign.fit_stand_ins(labels, durations, voiced)
-        tones = foreign.tones if foreign else None
-        log_f0, lines = pitch_contour(
-            sentence, labels, leaves, durations, voiced, voice, intonation, style, tones
-        )
-        voiced = voiced.ravel().repeat(durations.ravel())
-        plans.append(Plan(sentence, labels, leaves, durations, log_f0, voiced, lines, foreign))
+            foreign.fit_stand_ins(labels, durations[run], voiced[run])
+    tones = [foreign.tones if foreign else None for foreign in all_english]
+    contours = pitch_contours(batch, leaves, durations, voiced, voice, intonation, style, tones)
+    plans = []
+    for sentence, labels, run, (log_f0, lines), foreign in zip(
+        sentences, all_labels, batch.phones, contours, all_english
+    ):
+        own, frames = {name: rows[run] for name, rows in leaves.items()}, durations[run]
+        is_voiced = voiced[run].ravel().repeat(frames.ravel())
+        plans.append(Plan(sentence, labels, own, frames, log_f0, is_voiced, lines, foreign))
     return plans
 
 

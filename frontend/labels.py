@@ -6,7 +6,7 @@ A label is a row of small integers. Written out, it has the form
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -46,7 +46,11 @@ class Labels:
 
     def spans(self) -> tuple[np.ndarray, np.ndarray]:
         """For each syllable, its first phone and the phone after its last."""
-        edges = np.flatnonzero(self.syllable[1:] != self.syllable[:-1]) + 1
+        return self._spans
+
+    @cached_property
+    def _spans(self) -> tuple[np.ndarray, np.ndarray]:
+        edges = (self.syllable[1:] != self.syllable[:-1]).nonzero()[0] + 1
         return edges[self.syllable[edges] >= 0], edges[self.syllable[edges - 1] >= 0]
 
     def lines(self) -> list[str]:
@@ -67,7 +71,7 @@ def label(sentence: Sentence) -> Labels:
     total = min(len(syllables), MAX_COUNT)
     rows, owners = [_silence(_SIL, total)], [-1]
     start = 0
-    for end, pause in _pauses(sentence):
+    for end, pause in silences(sentence):
         tones = [0, *(int(s.pinyin[-1]) for s in syllables[start:end]), 0]
         for place, index in enumerate(range(start, end)):
             a1, a2, a3 = tones[place : place + 3]
@@ -112,7 +116,7 @@ def _silence(phone: int, total: int) -> bytes:
     return bytes(row)
 
 
-def _pauses(sentence: Sentence) -> list[tuple[int, int]]:
+def silences(sentence: Sentence) -> list[tuple[int, int]]:
     """Each silence after the first, as (syllables before it, phone)."""
     pauses = []
     for index, syllable in enumerate(sentence.syllables[:-1]):

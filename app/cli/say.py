@@ -56,7 +56,7 @@ def command(
     gc.freeze()  # what is loaded lasts to the end, so the collector need not look through it
     format = format or ("wav" if output in (None, "-") else audio.format_of(output))
     integers = audio.takes_integers(options.voice.sample_rate, format, sample_rate)
-    sink = _sink(output, options.voice.sample_rate, format, sample_rate)
+    sink = _sink(output, options.voice.sample_rate, format, sample_rate, jobs)
     check_distinct(file, output, subtitles)
     tally = UnreadTally()
     with stopping_cleanly(), ExitStack() as stack:
@@ -91,13 +91,13 @@ def command(
         warn(tally.warning())
 
 
-def _sink(output: str | None, rate: int, format: str, out_rate: int | None) -> Sink:
+def _sink(output: str | None, rate: int, format: str, out_rate: int | None, jobs: int) -> Sink:
     if output is None:
         from shengyun.output.playback import play
 
         return partial(play, sample_rate=rate, out_rate=out_rate)
     if output != "-":
-        return partial(audio.save, output, sample_rate=rate, format=format, out_rate=out_rate)
+        return lambda sound: audio.save(output, sound, rate, format, out_rate, jobs)
     if sys.stdout is None or sys.stdout.isatty():
         raise ShengyunError("standard output cannot take sound; pipe it, or name a file with -o")
     return partial(_to_stdout, rate=rate, format=format, out_rate=out_rate)

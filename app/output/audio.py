@@ -66,12 +66,21 @@ def write(
     sample_rate: int,
     format: str,
     out_rate: int | None = None,
+    threads: int = 1,
 ) -> None:
-    """Write a complete file to an empty, seekable one, such as an `io.BytesIO`."""
+    """Write a complete file to an empty, seekable one, such as an `io.BytesIO`.
+
+    Only MP3 can use more than one thread.
+    """
     rate = output_rate(sample_rate, format, out_rate)
     blocks = _blocks(parts, sample_rate, rate)
     if format == "wav":
         wav.write(file, (pcm16(block).data for block in blocks), rate)
+        return
+    if format == "mp3":
+        from shengyun.output import mp3
+
+        mp3.write(file, blocks, rate, lambda run: _encode(run, rate, format, _Spool()), threads)
         return
     spool = _Spool()
     file.writelines(_encode(blocks, rate, format, spool))
@@ -87,13 +96,14 @@ def save(
     sample_rate: int,
     format: str | None = None,
     out_rate: int | None = None,
+    threads: int = 1,
 ) -> None:
     """Write a file whole or not at all. A bad path is refused before any part is asked for."""
     format = format or format_of(path)
     # The scratch file is new. Truncating it would make ext4 write it out as soon as it is closed.
     with replacing(path) as scratch, scratch.open("r+b" if scratch.is_file() else "wb") as file:
         if file.seekable():
-            write(file, parts, sample_rate, format, out_rate)
+            write(file, parts, sample_rate, format, out_rate, threads)
         else:
             write_chunks(file, encode(parts, sample_rate, format, out_rate))
 
@@ -155,7 +165,7 @@ def _blocks(parts: Iterable[np.ndarray], sample_rate: int, rate: int) -> Iterato
 
 
 def _encode(
-    blocks: Iterator[np.ndarray], rate: int, format: str, spool: "_Spool"
+    blocks: Iterable[np.ndarray], rate: int, format: str, spool: "_Spool"
 ) -> Iterator[bytes]:
     if FORMATS[format].codec is None:
         header = wav.header(rate) if format == "wav" else b""

@@ -11,12 +11,11 @@ import numpy as np
 
 from shengyun.engine.english import prosody
 from shengyun.engine.network.inputs import phone_rows
-from shengyun.engine.network.model import Network, encode, encoder_shapes
+from shengyun.engine.network.model import Network, encoder_shapes
 from shengyun.frontend.english.labels import COLUMN, PARTS
 from shengyun.frontend.labels import VALUES
 
 ROWS = 3 * VALUES + 3 * PARTS + 1  #: of the encoder's tables: a phone, its neighbours and its role
-_STAYING = 10.0  # a ridge that keeps the states as they are where a small corpus says nothing
 
 
 def english_rows(contexts: np.ndarray) -> np.ndarray:
@@ -38,23 +37,3 @@ class English:
         if {name: array.shape for name, array in arrays.items()} != wanted:
             raise ValueError("the English arrays do not fit together")
         return cls({name: np.asarray(array, "f") for name, array in arrays.items()})
-
-    def following(self, old: Network, new: Network, rows: np.ndarray) -> "English":
-        """For a network that was trained on from `old`, on Mandarin phones with these `rows`.
-
-        Training has moved the Mandarin states. The English ones, which lie among them, are moved
-        by the affine map that best does the same.
-        """
-        width = old.sizes[0]
-        before, after = (encode(each.arrays, rows).reshape(-1, width) for each in (old, new))
-        centred, moves = before - before.mean(0), after - before
-        gram = centred.T @ centred + _STAYING * np.eye(width)
-        slope = np.linalg.solve(gram, centred.T @ (moves - moves.mean(0)))
-        arrays = dict(self.arrays)
-        for name in ("states", "states_bias", "state_table"):
-            states = arrays[name].reshape(-1, width)
-            moved = states + states @ slope
-            if name == "states_bias":
-                moved += moves.mean(0) - before.mean(0) @ slope
-            arrays[name] = moved.reshape(arrays[name].shape).astype("f")
-        return English(arrays)

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 _LAPACK = "scipy.linalg._flapack"
+_NEGLIGIBLE = 2 / 3  # the power of the rounding error that a tie may be: 2e-5 in single precision
 _INDEFINITE = "the precisions are not all positive"
 
 
@@ -59,7 +60,7 @@ def _reduce(pairs: np.ndarray) -> np.ndarray:
     """(2, n, D) by cyclic reduction: eliminate the odd pairs of frames, and solve for the even.
 
     `pairs` is (2, 5, n, D): each pair's own 2 × 2 block, its target, and the block that ties it to
-    the next. The ties shrink with every halving, which ends when they are lost in rounding.
+    the next. The ties shrink with every halving, which ends when they no longer count.
     """
     own, target, ties = pairs[:, :2], pairs[:, 2:3], pairs[:, 3:]
     count = pairs.shape[2]
@@ -87,7 +88,8 @@ def _reduce(pairs: np.ndarray) -> np.ndarray:
 
 
 def _are_untied(pairs: np.ndarray) -> bool:
-    return bool((np.abs(pairs[:, 3:]) <= np.finfo(pairs.dtype).eps * pairs[0, 0]).all())
+    least = np.finfo(pairs.dtype).eps ** _NEGLIGIBLE
+    return bool((np.abs(pairs[:, 3:]) <= least * pairs[0, 0]).all())
 
 
 def _product(left: np.ndarray, right: np.ndarray) -> np.ndarray:

@@ -1,5 +1,7 @@
 """Dynamic features, and the most likely trajectory given their distributions (MLPG)."""
 
+from functools import cache
+
 import numpy as np
 
 from shengyun.engine.hmm.banded import solve_banded
@@ -16,29 +18,48 @@ def with_deltas(static: np.ndarray) -> np.ndarray:
 
 
 def generate(
-    mean: np.ndarray, precision: np.ndarray, durations: np.ndarray, ends: np.ndarray | None = None
+    mean: np.ndarray,
+    precision: np.ndarray,
+    durations: np.ndarray,
+    ends: np.ndarray | None = None,
+    stride: int = 1,
 ) -> np.ndarray:
-    """(T, D) statics `c` that solve W'PW c = W'Pm, for states of (S, 3D) and (S,) frames.
+    """(T / stride, D) statics `c` that solve W'PW c = W'Pm, for states of (S, 3D) and (S,) frames.
 
-    No delta is imposed at the first or last frame, or at the frames `ends`, so a run that lies
-    between two of them is independent of the rest. It works in the precision of the input.
+    With a stride of 1, no delta is imposed at the first or last frame, or at the frames `ends`,
+    so a run that lies between two of them is independent of the rest. With more, `c` has a value
+    for each step of so many frames, and is the most likely of the trajectories that are linear in
+    between. It works in the precision of the input.
     """
     states, size = len(mean), mean.shape[1] // 3
     both = np.array([precision, precision * mean]).reshape(2, states, 3, size)
-    both = both.transpose(0, 2, 1, 3).take(np.arange(states).repeat(durations), 2)
-    both[:, 1:, [0, -1] if ends is None else [0, -1, *ends.tolist()]] = 0
-    (static, delta, accel), (level, slope, bend) = both
-    delta *= 0.25
-    slope *= 0.5
+    both = both.transpose(0, 2, 1, 3).take(
+        np.arange(states).repeat(durations).reshape(-1, stride).T, 2
+    )
+    if stride == 1:
+        both[:, 1:, 0, [0, -1] if ends is None else [0, -1, *ends.tolist()]] = 0
+    steps = both.shape[3]
+    products, targets = (
+        (weights @ each.reshape(3 * stride, -1)).reshape(-1, steps, size)
+        for weights, each in zip(_weights(stride, both.dtype), both)
+    )
 
-    main, near, far, target = system = np.zeros((4, *static.shape), both.dtype)
-    sides = delta + accel
-    np.add(static, 4 * accel, out=main)
-    main[1:] += sides[:-1]
-    main[:-1] += sides[1:]
-    np.multiply(-2, accel[:-1] + accel[1:], out=near[:-1])
-    np.subtract(accel[1:], delta[1:], out=far[:-1])
-    np.subtract(level, 2 * bend, out=target)
-    target[1:] += bend[:-1] + slope[:-1]
-    target[:-1] += bend[1:] - slope[1:]
-    return solve_banded(system)
+    # The features of a step depend on the steps before and after, which the ends have too.
+    system = np.zeros((4, steps + 2, size), both.dtype)
+    system[:3, :-2], system[3, :-2] = products[:3], targets[0]
+    system[:2, 1:-1] += products[3:5]
+    system[0, 2:] += products[5]
+    system[3, 1:-1] += targets[1]
+    system[3, 2:] += targets[2]
+    return solve_banded(system[:, 1:-1]) if stride == 1 else solve_banded(system)[1:-1]
+
+
+@cache
+def _weights(stride: int, dtype: np.dtype) -> tuple[np.ndarray, np.ndarray]:
+    """What each feature of each of a step's frames adds to the upper half of W'PW, and to W'Pm."""
+    # A step's frames, and one on either side, as mixtures of the step and its two neighbours.
+    times = (np.arange(-1, stride + 1) + 0.5) / stride - 0.5
+    frames = np.maximum(1 - np.abs(times[:, None] - [-1, 0, 1]), 0)
+    windows = np.array([row @ frames[at : at + 3] for row in WINDOWS for at in range(stride)]).T
+    rows, columns = np.triu_indices(3)
+    return (windows[rows] * windows[columns]).astype(dtype), windows.astype(dtype)

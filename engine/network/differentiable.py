@@ -11,8 +11,8 @@ from torch.nn import functional
 from shengyun.base.allocator import keep_large_blocks
 from shengyun.engine.hmm.model import STATES
 from shengyun.engine.network.model import DILATIONS, Network, shapes
-from shengyun.engine.signal.frames import Framing
-from shengyun.engine.signal.vocoder import BANDS, HOPS, pulse_train, vocoder_for
+from shengyun.engine.signal.frames import Framing, at_steps
+from shengyun.engine.signal.vocoder import BANDS, vocoder_for
 
 HAS_BFLOAT16 = bool(torch.cpu.get_capabilities().get("avx512_bf16"))
 _LEAST_SPREAD = 0.04  # of a mel-cepstral coefficient, and that of those which analysis lacks
@@ -23,7 +23,7 @@ _DROPOUT = 0.1  # of the phone encoder, so that it does not learn words by heart
 def new_network(width: int, phone_width: int, coefficients: int, mean: np.ndarray) -> Network:
     """Random weights that give the `mean` mel-cepstrum whatever the input."""
     random, arrays = np.random.default_rng(0), {}
-    for name, shape in shapes(width, phone_width, coefficients).items():
+    for name, shape in shapes(width, phone_width, coefficients, width).items():
         spread = 0.3 if name.endswith("table") else 0.6 / shape[0] ** 0.5
         is_zero = name.endswith("bias") or name == "out"
         arrays[name] = random.normal(0, 0 if is_zero else spread, shape).astype("f")
@@ -68,43 +68,46 @@ class TorchNetwork(nn.Module):
     def forward(
         self, rows: torch.Tensor, state: torch.Tensor, features: torch.Tensor
     ) -> tuple[torch.Tensor, torch.Tensor]:
-        """Mel-cepstra and the logits of the noise shares, for an even number of frames."""
+        """Mel-cepstra and the logits of the noise shares, for each step of two frames."""
         return self.decode(self.encode(rows), state, features)
 
-    def encode(self, rows: torch.Tensor) -> torch.Tensor:
-        arrays = self.arrays
+    def encode(self, rows: torch.Tensor, encoder: nn.ParameterDict | None = None) -> torch.Tensor:
+        """By its own phone encoder, or by another."""
+        arrays = encoder or self.arrays
         with mixed_precision(self.training):
             phones = functional.embedding(rows, arrays["context_table"]).sum(1).relu()
-            phones = phones + self._layer("hidden", phones).relu()
+            phones = phones + self.layer("hidden", phones, arrays).relu()
             phones = functional.dropout(phones, _DROPOUT, self.training)
             own = functional.embedding(rows[:, 0], arrays["state_table"])
-            return self._layer("states", phones) + own
+            return self.layer("states", phones, arrays) + own
 
     def decode(
         self, states: torch.Tensor, state: torch.Tensor, features: torch.Tensor
     ) -> tuple[torch.Tensor, torch.Tensor]:
         states = states.reshape(len(states) * STATES, -1)
-        given = self._layer("frame", features) + functional.embedding(state, states)
-        x = coarse = given.unflatten(1, (-1, 2)).mean(2)
+        given = self.layer("frame", features) + functional.embedding(state, states)
+        x = given.unflatten(1, (-1, 2)).mean(2)
         with mixed_precision(self.training):
             for block, gap in enumerate(DILATIONS):
                 taps = functional.pad(x, (0, 0, gap, gap))
                 taps = torch.cat([taps[:, : -2 * gap], taps[:, gap:-gap], taps[:, 2 * gap :]], -1)
-                x = x + self._layer(f"mix{block}", self._layer(f"conv{block}", taps).relu())
-            x = given + _at_frames(x - coarse)
-            x = x + self._layer("fine", x).relu()
-        outputs = self._layer("out", x) * self.scale
+                x = x + self.layer(f"mix{block}", self.layer(f"conv{block}", taps).relu())
+            x = x + self.layer("fine", x).relu()
+        outputs = self.layer("out", x) * self.scale
         return outputs[..., :-BANDS], outputs[..., -BANDS:]
 
-    def _layer(self, name: str, x: torch.Tensor) -> torch.Tensor:
-        return functional.linear(x, self.arrays[name].T, self.arrays[f"{name}_bias"])
+    def layer(
+        self, name: str, x: torch.Tensor, arrays: nn.ParameterDict | None = None
+    ) -> torch.Tensor:
+        arrays = arrays or self.arrays
+        return functional.linear(x, arrays[name].T, arrays[f"{name}_bias"])
 
 
 class TorchVocoder:
     """`Vocoder`, for a batch, from the same tables and the same pulses."""
 
     def __init__(self, framing: Framing) -> None:
-        self.framing, tables = framing, vocoder_for(framing)
+        self._tables = tables = vocoder_for(framing)
         self._cosines, self._sines, self._tents, self._window = map(
             torch.from_numpy, (tables.cosines, tables.sines, tables.band_tents, tables.window)
         )
@@ -114,42 +117,44 @@ class TorchVocoder:
     def __call__(
         self, mcep: torch.Tensor, logits: torch.Tensor, log_f0: np.ndarray, noise: torch.Tensor
     ) -> torch.Tensor:
-        """(segments, samples). `noise` is (segments, frames, bins), as `Vocoder.noise_spectra`."""
-        hop, width = self.framing.hop, mcep.shape[-1]
-        train = torch.from_numpy(pulse_train(log_f0.ravel(), self.framing))
-        windows = (train.unfold(0, 2 * hop, hop) * self._window).unflatten(0, log_f0.shape)
-        pulses = _paired(torch.fft.rfft(windows, HOPS * hop).mul_(self._dispersion))
+        """(segments, samples), from `log_f0` at each frame and the rest at each step.
+
+        `noise` is (segments, steps, bins), as `Vocoder.noise_spectra`.
+        """
+        step, (count, steps, width) = self._tables.step, mcep.shape
+        train = torch.from_numpy(self._tables.pulse_train(at_steps(log_f0.ravel())))
+        windows = (train.unfold(0, 2 * step, step) * self._window).unflatten(0, (count, steps))
+        pulses = _paired(torch.fft.rfft(windows, self._tables.size).mul_(self._dispersion))
         periodic, aperiodic = ((functional.logsigmoid(x) / 2).exp() for x in (-logits, logits))
         source = periodic @ self._tents * pulses + aperiodic @ self._tents * _paired(noise)
-        hops = _Filter.apply(source, mcep @ self._cosines[:width], mcep @ self._sines[:width])
-        return hops.flatten(1)[:, hop // 2 :][:, : log_f0.shape[1] * hop]
+        level, phase = mcep @ self._cosines[:width], mcep @ self._sines[:width]
+        return _Filter.apply(source, level, phase, step)[:, step // 2 :][:, : steps * step]
 
 
 class _Filter(torch.autograd.Function):
     """Filtering and overlap-add. Its gradient is written out, which takes half the passes."""
 
     @staticmethod
-    def forward(context, source, level, phase):  # type: ignore[no-untyped-def]
+    def forward(context, source, level, phase, step):  # type: ignore[no-untyped-def]
         magnitude = level.exp()
         response = torch.complex(phase.cos().mul_(magnitude), phase.sin().mul_(magnitude))
         spectra = torch.view_as_complex(source.unflatten(-1, (-1, 2))) * response
         context.save_for_backward(response, spectra)
-        pieces = torch.fft.irfft(spectra).unflatten(-1, (HOPS, -1))
-        count, frames, _, hop = pieces.shape
-        hops = pieces.new_zeros(count, frames + HOPS - 1, hop)
-        for lag in range(HOPS):
-            hops[:, lag : lag + frames] += pieces[:, :, lag]
-        return hops
+        parts, (count, steps, _) = torch.fft.irfft(spectra).split(step, -1), level.shape
+        sound, context.step = level.new_zeros(count, steps + len(parts) - 1, step), step
+        for lag, part in enumerate(parts):
+            sound[:, lag : lag + steps, : part.shape[-1]] += part
+        return sound.flatten(1)
 
     @staticmethod
     def backward(context, slope):  # type: ignore[no-untyped-def]
         response, spectra = context.saved_tensors
-        hop = slope.shape[-1]
-        bins = torch.fft.rfft(slope.flatten(1).unfold(1, HOPS * hop, hop) * (2 / (HOPS * hop)))
+        size = 2 * (spectra.shape[-1] - 1)
+        bins = torch.fft.rfft(slope.unfold(1, size, context.step) * (2 / size))
         bins[..., 0] /= 2
         bins[..., -1] /= 2
         in_log = bins * spectra.conj()
-        return _paired(bins * response.conj()), in_log.real, in_log.imag
+        return _paired(bins * response.conj()), in_log.real, in_log.imag, None
 
 
 def _paired(spectra: torch.Tensor) -> torch.Tensor:
@@ -157,7 +162,7 @@ def _paired(spectra: torch.Tensor) -> torch.Tensor:
     return torch.view_as_real(spectra).flatten(-2)
 
 
-def _at_frames(x: torch.Tensor) -> torch.Tensor:
-    """Twice as many rows: each one, and then the mean of it and the next."""
-    following = torch.cat([x[:, 1:], x[:, -1:]], 1)
-    return torch.stack([x, (x + following) / 2], 2).flatten(1, 2)
+def at_frames(x: torch.Tensor) -> torch.Tensor:
+    """(segments, frames, ...) from the values at steps, between which the vocoder passes."""
+    before, after = torch.cat([x[:, :1], x[:, :-1]], 1), torch.cat([x[:, 1:], x[:, -1:]], 1)
+    return torch.stack([x.lerp(before, 0.25), x.lerp(after, 0.25)], 2).flatten(1, 2)

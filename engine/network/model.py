@@ -1,8 +1,8 @@
 """The hybrid backend's network, in numpy: from phones and pitch to spectra and noise shares.
 
-An encoder runs once a phone, where a weight costs a tenth of what it does at the frame rate, and
-gives a vector for each state. Residual blocks of dilated convolutions then run at every second
-frame, and see 80 ms to each side. One last block runs at every frame, which keeps bursts sharp.
+An encoder runs once a phone, where a weight costs a tenth of what it does at each step, and
+gives a vector for each state. Residual blocks of dilated convolutions then run once for each of the
+vocoder's steps of two frames, and see 80 ms to each side.
 """
 
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ import numpy as np
 from shengyun.engine.hmm.model import STATES
 from shengyun.engine.network.convolution import Convolution
 from shengyun.engine.network.inputs import FEATURES, ROWS
-from shengyun.engine.signal.frames import Framing, reframing, warp
+from shengyun.engine.signal.frames import Framing, at_steps, reframing, warp
 from shengyun.engine.signal.vocoder import BANDS, MAX_COEFFICIENTS, tents
 from shengyun.frontend.labels import VALUES
 
@@ -35,11 +35,13 @@ def encode(arrays: Mapping[str, np.ndarray], rows: np.ndarray) -> np.ndarray:
     return _layer(arrays, "states", phones) + arrays["state_table"][rows[:, 0]]
 
 
-def shapes(width: int, phone_width: int, coefficients: int) -> dict[str, tuple[int, ...]]:
+def shapes(
+    width: int, phone_width: int, coefficients: int, inner: int
+) -> dict[str, tuple[int, ...]]:
     """The name and shape of every array. A layer is `x @ weights + bias`."""
     layers = {"frame": (FEATURES, width)}
     for block in range(len(DILATIONS)):
-        layers |= {f"conv{block}": (3 * width, width), f"mix{block}": (width, width)}
+        layers |= {f"conv{block}": (3 * width, inner), f"mix{block}": (inner, width)}
     layers["fine"] = width, width
     layers["out"] = width, coefficients + BANDS
     biases = {f"{name}_bias": shape[1:] for name, shape in layers.items()}
@@ -61,42 +63,32 @@ class Network:
             raise ValueError("the network's arrays do not fit together")
 
     @property
-    def sizes(self) -> tuple[int, int, int]:
+    def sizes(self) -> tuple[int, int, int, int]:
         """The arguments of `shapes`."""
         width, outputs = self.arrays["out"].shape
-        return width, len(self.arrays["hidden"]), outputs - BANDS
+        return width, len(self.arrays["hidden"]), outputs - BANDS, len(self.arrays["mix0"])
 
     def __call__(
         self, rows: np.ndarray, state: np.ndarray, features: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Mel-cepstra and noise shares for `Vocoder.render`, from what `inputs` makes."""
+        """Mel-cepstra and noise shares for each step, from `inputs` of an even number of frames."""
         return self.decode(encode(self.arrays, rows), state, features)
 
     def decode(
         self, states: np.ndarray, state: np.ndarray, features: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """The same from what a phone encoder gives."""
-        arrays, frames = self.arrays, len(state)
-        given = states.reshape(len(states) * STATES, -1) + arrays["frame_bias"]
-        given = given.take(state, 0)
-        given += features @ arrays["frame"]
-        given = np.concatenate([given, given[-1:]]) if frames % 2 else given
-        coarse = given[::2] + given[1::2]
-        coarse *= 0.5
-        x, zeros = coarse.copy(), np.zeros_like(given)  # quicker to compare with than a scalar
+        arrays = self.arrays
+        halves = 0.5 * (states.reshape(len(states) * STATES, -1) + arrays["frame_bias"])
+        x = at_steps(features) @ arrays["frame"]
+        x += halves.take(state[::2], 0)
+        x += halves.take(state[1::2], 0)
         for block, convolution in enumerate(self._convolutions):
             hidden = convolution(x)
-            x += _layer(arrays, f"mix{block}", np.maximum(hidden, zeros[: len(x)], out=hidden))
-
-        # What the blocks added is interpolated, and each frame keeps its own inputs.
-        x -= coarse
-        given[::2] += x
-        x[:-1] += x[1:]
-        x[:-1] *= 0.5
-        given[1::2] += x
-        hidden = _layer(arrays, "fine", given)
-        given += np.maximum(hidden, zeros, out=hidden)
-        outputs = _layer(arrays, "out", given[:frames])
+            x += _layer(arrays, f"mix{block}", _rectified(hidden))
+        hidden = _layer(arrays, "fine", x)
+        x += _rectified(hidden)
+        outputs = _layer(arrays, "out", x)
         return outputs[:, :-BANDS], 0.5 + 0.5 * np.tanh(outputs[:, -BANDS:] / 2)
 
     @cached_property
@@ -123,6 +115,10 @@ class Network:
         bias = self.arrays["out_bias"].copy()
         bias[-BANDS:] += np.log(odds)
         return Network({**self.arrays, "out_bias": bias})
+
+
+def _rectified(x: np.ndarray) -> np.ndarray:
+    return np.maximum(x, np.zeros_like(x), out=x)  # quicker than with a scalar
 
 
 def _layer(arrays: Mapping[str, np.ndarray], name: str, x: np.ndarray) -> np.ndarray:

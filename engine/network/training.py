@@ -9,11 +9,17 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from shengyun.engine.network.differentiable import HAS_BFLOAT16, TorchNetwork, TorchVocoder
+from shengyun.engine.network.differentiable import (
+    HAS_BFLOAT16,
+    TorchNetwork,
+    TorchVocoder,
+    at_frames,
+)
 from shengyun.engine.network.inputs import FEATURES
 from shengyun.engine.network.losses import Critic, Spectrograms, flutter
 from shengyun.engine.network.model import Network
 from shengyun.engine.network.segments import Segments, TrainingSet
+from shengyun.engine.signal.frames import STRIDE
 from shengyun.engine.signal.vocoder import vocoder_for
 
 SEGMENTS, FRAMES = 12, 108  #: in a batch, and in each segment: 7.5 s of sound
@@ -23,7 +29,7 @@ _CRITIC_WIDTH = 128
 _ADVERSARIAL, _MATCHING, _FEATURES = 0.15, 1.0, 0.01
 _FLATNESS, _HISS, _FLUTTER = 0.1, 0.1, 0.1
 _HIDDEN = re.compile(r"hidden|states|fine|(conv|mix)\d")  # the layers that Muon may train
-_NOISE_FRAMES = 4096
+_NOISE_STEPS = 4096
 _HELD_OUT_BATCHES = 8
 
 
@@ -33,7 +39,7 @@ class NetworkTrainer:
     def __init__(self, start: Network, corpus: TrainingSet) -> None:
         self.corpus, self.steps = corpus, 0
         self._spectrograms, self._vocoder = Spectrograms(corpus), TorchVocoder(corpus.framing)
-        self._noise = torch.from_numpy(vocoder_for(corpus.framing).noise_spectra(_NOISE_FRAMES))
+        self._noise = torch.from_numpy(vocoder_for(corpus.framing).noise_spectra(_NOISE_STEPS))
         sample = corpus.arrays["mcep"][:: len(corpus) // 20_000 + 1].astype("f")
         self._spread = torch.from_numpy(sample.std(0) + 1e-3)
         torch.manual_seed(0)
@@ -61,7 +67,7 @@ class NetworkTrainer:
         This is only a start: by itself it sounds worse than the HMMs do.
         """
         batch = self._draw(2 * SEGMENTS)
-        mcep, logits = self._network(*_inputs(batch))
+        mcep, logits = map(at_frames, self._network(*_inputs(batch)))
         wanted = torch.from_numpy(batch.noise).clamp(3e-4, 0.98).logit()
         loss = self._feature_loss(mcep, batch) + 0.02 * functional.l1_loss(logits, wanted)
         self._descend(loss, _FEATURE_RATE * min(20 * share + 0.02, 1.05 - share), 0.1)
@@ -81,6 +87,7 @@ class NetworkTrainer:
             loss = loss + trust * (
                 _ADVERSARIAL * (scores - 1).square().mean() + _MATCHING * matching
             )
+        mcep, logits = at_frames(mcep), at_frames(logits)
         loss = loss + _FEATURES * self._feature_loss(mcep, batch)
         loss = loss + _FLATNESS * self._slope_below_f0(mcep, batch)
         loss = loss + _HISS * _pulses_in_hiss(logits, batch) + _FLUTTER * flutter(mcep, logits)
@@ -128,7 +135,7 @@ class NetworkTrainer:
         centres: list[slice],
     ) -> tuple[torch.Tensor, list[torch.Tensor], list[torch.Tensor]]:
         """What `Spectrograms.compare` gives for the sound of a network's outputs."""
-        noise = self._noise[torch.from_numpy(batch.times.astype(int) % _NOISE_FRAMES)]
+        noise = self._noise[torch.from_numpy(batch.times[:, ::STRIDE].astype(int) % _NOISE_STEPS)]
         made = self._spectrograms.of_sound(
             self._vocoder(mcep, logits, batch.log_f0, noise), centres
         )

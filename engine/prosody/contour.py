@@ -1,11 +1,13 @@
 """The pitch contour: the tones that the HMMs generate, placed between the top and bottom lines."""
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from shengyun.engine.acoustics import Acoustics
 from shengyun.engine.hmm.model import Leaves
+from shengyun.engine.prosody.batch import Batch, runs
 from shengyun.engine.prosody.intonation import (
     FOURTH,
     NEUTRAL,
@@ -21,7 +23,6 @@ from shengyun.engine.prosody.intonation import (
     rhyme_points,
     tone_contexts,
 )
-from shengyun.frontend.labels import Labels
 from shengyun.frontend.sentence import CLAUSE_BREAK, SENTENCE_BREAK, Kind, Sentence
 
 
@@ -72,65 +73,77 @@ class Lines(NamedTuple):
     bottom: np.ndarray
 
 
-def pitch_contour(
-    sentence: Sentence,
-    labels: Labels,
+def pitch_contours(
+    batch: Batch,
     leaves: Leaves,
     durations: np.ndarray,
     voiced: np.ndarray,
     voice: Acoustics,
     model: Intonation,
     style: Style,
-    given: np.ndarray | None = None,
-) -> tuple[np.ndarray, Lines]:
-    """Log F0 at each frame, and the lines that it lies between. `voiced` is for each state.
+    given: Sequence[np.ndarray | None],
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    """For each sentence: log F0 at each frame, and the (2, syllables) lines that it lies between.
 
-    given: (syllables, POINTS) shapes in template units that replace the tones, where not NaN.
+    voiced: for each state.
+    given: each sentence's (syllables, POINTS) shapes in template units, if it has any. They
+        replace the tones, where not NaN.
     """
-    spans = starts, rhymes, ends = rhyme_frames(labels, durations)
-    frames = np.arange(durations.sum()) + 0.5
+    frames = np.add.reduceat(durations.sum(1), [run.start for run in batch.phones])
+    spans = np.array(rhyme_frames(batch.labels, durations))
+    starts, rhymes, ends = spans = spans - batch.at_syllables(frames.cumsum() - frames)
     low, high = voice.pitch_range
     centre = np.full(len(starts), (low + high) / 2 + style.pitch * SEMITONE)
     scale = np.full(len(starts), style.pitch_range)
-    for index, prosody in sentence.prosody.items():
+    for index, prosody in batch.prosody():
         centre[index] += prosody.pitch * SEMITONE
         scale[index] *= prosody.range
 
     if style.intonation == "none":
-        owner = np.searchsorted(starts[1:], frames)
-        centre, scale = centre[owner], scale[owner]
-        contour = centre + scale * (voice.pitch(leaves, durations, voiced) - (low + high) / 2)
-        reach = scale * (high - low) / 2
-        return contour.clip(*_AUDIBLE), Lines(centre + reach, centre - reach)
+        contours, lines = [], centre + scale * (high - low) * np.array([[0.5], [-0.5]])
+        for phones, run in zip(batch.phones, batch.syllables):
+            pitch = voice.pitch({"lf0": leaves["lf0"][phones]}, durations[phones], voiced[phones])
+            owner = run.start + starts[run][1:].searchsorted(np.arange(len(pitch)) + 0.5)
+            contour = centre[owner] + scale[owner] * (pitch - (low + high) / 2)
+            contours.append((contour.clip(*_AUDIBLE), lines[:, run]))
+        return contours
 
     seconds = voice.framing.period * style.speed  # the melody is the same at any speed
-    middles = (rhymes + ends) / 2
-    onsets = onset_times(sentence, starts * seconds, middles * seconds)
-    lines = centre + scale * (high - low) * sentence_lines(sentence, onsets, model, style)
-    tones = _tones(tone_contexts(sentence, labels), _shapes(labels, leaves, voiced, voice), model)
-    if given is not None:
-        tones = np.where(np.isnan(given), tones, given)
+    times = starts * seconds, (rhymes + ends) / 2 * seconds
+    each = [
+        onset_times(sentence, times[0][run], times[1][run])
+        for sentence, run in zip(batch.sentences, batch.syllables)
+    ]
+    onsets = OnsetTimes(*map(np.concatenate, zip(*each)))
+    lines = centre + scale * (high - low) * sentence_lines(batch.sentences, onsets, model, style)
+    tones = _tones(tone_contexts(batch), _shapes(batch, leaves, voiced, voice), model)
+    for shapes, run in zip(given, batch.syllables):
+        if shapes is not None:
+            tones[run] = np.where(np.isnan(shapes), tones[run], shapes)
     top, bottom = lines[:, :, None]
     knots = ((top - bottom) * tones + (top + bottom) / 2).clip(*_AUDIBLE)
+    joined = _join(batch, knots, spans, voiced[batch.labels.spans()[0]].all(1), frames)
+    return [(contour, lines[:, run]) for contour, run in zip(joined, batch.syllables)]
 
-    contour = _join(knots, spans, voiced[labels.spans()[0]].all(1), len(frames))
-    return contour, Lines(*(np.interp(frames, middles, line) for line in lines))
 
-
-def _shapes(labels: Labels, leaves: Leaves, voiced: np.ndarray, voice: Acoustics) -> np.ndarray:
+def _shapes(batch: Batch, leaves: Leaves, voiced: np.ndarray, voice: Acoustics) -> np.ndarray:
     """(syllables, POINTS): the HMMs' tones in template units, at no particular height.
 
     They are generated at the HMMs' own tempo: at another, the deltas would flatten them.
     """
     durations = np.rint(voice.model.state_durations(leaves)).astype(int).clip(1)
-    _, rhymes, ends = rhyme_frames(labels, durations)
-    contour = voice.pitch(leaves, durations, voiced)
-    return contour[rhyme_points(rhymes, ends).astype(int)] * (_UNDERSHOOT / voice.tone_span)
+    starts, rhymes, ends = rhyme_frames(batch.labels, durations)
+    times, contour = voice.voiced_pitch(leaves, durations, voiced)
+    points = rhymes[:, None] + rhyme_points(0 * rhymes, ends - rhymes).astype(int)
+    # Past its first and last voiced frames a sentence's pitch is held, whatever its neighbours do.
+    firsts = times.searchsorted(starts[batch.firsts])
+    limits = (batch.at_syllables(times[at])[:, None] for at in (firsts, np.roll(firsts, -1) - 1))
+    return np.interp(points.clip(*limits), times, contour) * (_UNDERSHOOT / voice.tone_span)
 
 
 def _join(
-    knots: np.ndarray, spans: tuple[np.ndarray, ...], voiced_onset: np.ndarray, frames: int
-) -> np.ndarray:
+    batch: Batch, knots: np.ndarray, spans: np.ndarray, voiced_onset: np.ndarray, frames: np.ndarray
+) -> Iterator[np.ndarray]:
     """Pitch at each frame. A tone begins within a voiced initial, and pitch glides to it. In a
     voiceless one or a pause pitch steps, unheard, so that the tones on either side stay whole."""
     starts, rhymes, ends = spans
@@ -138,22 +151,26 @@ def _join(
     times = rhyme_points(rhymes, ends)
     steps = ~voiced_onset[1:] | (starts[1:] > ends[:-1])
     gaps = rhymes[1:] - ends[:-1]
+    gaps[[first - 1 for first in batch.firsts[1:]]] = 0
     arrive = times[:, 0] - np.append(0, _ARRIVE * gaps * steps)
     leave = times[:, -1] + np.append(_HOLD * gaps, 0)
-    times = np.column_stack([arrive, times, leave]).ravel()
-    knots = np.column_stack([knots[:, 0], knots, knots[:, -1]]).ravel()
-    padded = np.arange(-(len(_PASSAGE) // 2), frames + len(_PASSAGE) // 2) + 0.5
-    return np.convolve(np.interp(padded, times, knots), _PASSAGE, "valid")
+    times = np.column_stack([arrive, times, leave])
+    knots = np.column_stack([knots[:, 0], knots, knots[:, -1]])
+    padded = np.arange(frames.max() + len(_PASSAGE) - 1) + (0.5 - len(_PASSAGE) // 2)
+    for run, count in zip(batch.syllables, frames.tolist()):
+        at = padded[: count + len(_PASSAGE) - 1]
+        yield np.convolve(np.interp(at, times[run].ravel(), knots[run].ravel()), _PASSAGE, "valid")
 
 
 def sentence_lines(
-    sentence: Sentence, onsets: OnsetTimes, model: Intonation, style: Style
+    sentences: Sequence[Sentence], onsets: OnsetTimes, model: Intonation, style: Style
 ) -> np.ndarray:
     """(2, syllables): top and bottom, as shares of the speaker's range from its middle."""
-    tune, ending = TUNES[sentence.kind], np.zeros(len(sentence.syllables), bool)
-    if sentence.syllables[-1].break_after == SENTENCE_BREAK:
-        ends = [i for i, s in enumerate(sentence.syllables[:-1]) if s.break_after >= CLAUSE_BREAK]
-        ending[max(ends, default=-1) + 1 :] = True
+    sizes = [len(each.syllables) for each in sentences]
+    tune = Tune(*np.repeat([TUNES[each.kind] for each in sentences], sizes, 0).T)
+    ending = np.zeros(sum(sizes), bool)
+    for sentence, run in zip(sentences, runs(sizes)):
+        ending[run.start + _last_clause(sentence) : run.stop] = True
     rise = tune.lift + tune.rise * ending * onsets.final_lowering**3
     onsets = onsets._replace(
         final_lowering=onsets.final_lowering * np.where(ending, tune.lowering, 1)
@@ -165,14 +182,23 @@ def sentence_lines(
     lines = lines / model.span + rise
     lines += np.array([[0.5], [-0.5]]) * np.maximum(_NARROWEST - (lines[0] - lines[1]), 0)
     lines[0] += tune.top
-    if focus := sentence.focus:
-        # The 么 of 什么 bears no stress, and falls as what follows it does.
-        stop = focus.stop - sentence.syllables[focus.stop - 1].pinyin.endswith("5")
-        lines[0, focus.start : stop] += _FOCUS_LIFT
-        lines[:, stop:] += _AFTER_FOCUS
-    for index, prosody in sentence.prosody.items():
-        lines[0, index] += _EMPHASIS_LIFT * prosody.emphasis
+    for sentence, run in zip(sentences, runs(sizes)):
+        if focus := sentence.focus:
+            # The 么 of 什么 bears no stress, and falls as what follows it does.
+            stop = focus.stop - sentence.syllables[focus.stop - 1].pinyin.endswith("5")
+            lines[0, run][focus.start : stop] += _FOCUS_LIFT
+            lines[:, run][:, stop:] += _AFTER_FOCUS
+        for index, prosody in sentence.prosody.items():
+            lines[0, run.start + index] += _EMPHASIS_LIFT * prosody.emphasis
     return lines
+
+
+def _last_clause(sentence: Sentence) -> int:
+    """The syllable at which it starts: past the end, in a part of a sentence that goes on."""
+    *before, last = sentence.syllables
+    if last.break_after != SENTENCE_BREAK:
+        return len(sentence.syllables)
+    return max((i for i, s in enumerate(before, 1) if s.break_after >= CLAUSE_BREAK), default=0)
 
 
 def _tones(contexts: np.ndarray, shapes: np.ndarray, model: Intonation) -> np.ndarray:

@@ -4,6 +4,7 @@ A syllable's log length is a sum: the speaker's usual length for its phones, and
 each of its tone, its place in the prosodic word, the breaks on either side, and its word class.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,8 +12,9 @@ import numpy as np
 from shengyun.engine.acoustics import IS_RHYME, Acoustics
 from shengyun.engine.hmm.closures import HAS_CLOSURE
 from shengyun.engine.hmm.model import Leaves
-from shengyun.frontend.labels import WORD_CLASSES, Labels
-from shengyun.frontend.sentence import CLAUSE_BREAK, SENTENCE_BREAK, Sentence
+from shengyun.engine.prosody.batch import Batch
+from shengyun.frontend.labels import WORD_CLASSES, Labels, silences
+from shengyun.frontend.sentence import CLAUSE_BREAK, Sentence
 
 _BREAKS = ("none", "word", "phrase", "clause", "sentence")
 #: The levels of each factor.
@@ -23,8 +25,6 @@ FACTORS = {
     "break_after": _BREAKS,
     "word_class": tuple(WORD_CLASSES),
 }
-#: By whether a syllable starts its prosodic word, and whether it ends it.
-_PLACES = {(True, True): 0, (True, False): 1, (False, False): 2, (False, True): 3}
 PAUSES = ("clause", "sentence", "paragraph")
 LEAD_IN = 0.04  #: seconds of silence before a sentence, in which its first sound can begin
 
@@ -48,33 +48,35 @@ class Rhythm:
     weights: dict[str, np.ndarray]  #: for each of `FACTORS`, a log length for each level
     pauses: dict[str, float]  #: seconds, for each of `PAUSES`
 
-    def plan(
-        self, sentence: Sentence, labels: Labels, leaves: Leaves, voice: Acoustics, speed: float
-    ) -> np.ndarray:
+    def plan(self, batch: Batch, leaves: Leaves, voice: Acoustics, speed: float) -> np.ndarray:
         """(phones, STATES) whole frames."""
+        labels, tempo = batch.labels, self.faster(speed)
         log_length = self.phone_weight * usual_lengths(labels, voice)
-        for name, levels in factor_levels(sentence, labels).items():
+        for name, levels in factor_levels(batch).items():
             log_length += self.weights[name][levels]
-        if sentence.prosody:
-            log_length += markup_stretch(sentence)
-        tempo = self.faster(speed)
-        seconds = _share_out(tempo.syllable_seconds * np.exp(log_length), labels, voice)
-        (silences,) = (labels.syllable < 0).nonzero()
-        seconds[silences] = tempo._silences(sentence, labels.syllable[silences[1:] - 1])
+        seconds_each = tempo.syllable_seconds * np.exp(log_length)
+        for sentence, run in zip(batch.sentences, batch.syllables):
+            if sentence.prosody:
+                seconds_each[run] *= np.exp(markup_stretch(sentence))
+        seconds = _share_out(seconds_each, labels, voice)
+        seconds[labels.syllable < 0] = [
+            s for each in batch.sentences for s in tempo._silences(each)
+        ]
         means = voice.model.state_durations(leaves)
         if not voice.closure_states:
             before_stop = IS_RHYME[labels.column("C")] & HAS_CLOSURE[labels.column("R")]
             means[before_stop, -1] *= _CLOSURE_SHARE
-        return state_frames(seconds / voice.framing.period, np.maximum(means - 1, 0.05), speed)
+        frames, shares = seconds / voice.framing.period, np.maximum(means - 1, 0.05)
+        return state_frames(frames, shares, speed, batch.phones)
 
     def faster(self, speed: float) -> "Rhythm":
         """The model of a speaker who is this many times as quick."""
         pauses = {kind: s / speed**_PAUSE_ELASTICITY for kind, s in self.pauses.items()}
         return replace(self, syllable_seconds=self.syllable_seconds / speed, pauses=pauses)
 
-    def _silences(self, sentence: Sentence, after: np.ndarray) -> list[float]:
+    def _silences(self, sentence: Sentence) -> list[float]:
         seconds = [LEAD_IN + sentence.pauses.get(-1, 0)]
-        for index in after.tolist():
+        for index in (before - 1 for before, _ in silences(sentence)):
             kind = "sentence" if sentence.syllables[index].break_after > CLAUSE_BREAK else "clause"
             if sentence.ends_paragraph and index == len(sentence.syllables) - 1:
                 kind = "paragraph"
@@ -97,23 +99,16 @@ def markup_stretch(sentence: Sentence) -> np.ndarray:
     return stretch
 
 
-def factor_levels(sentence: Sentence, labels: Labels) -> dict[str, np.ndarray]:
+def factor_levels(batch: Batch) -> dict[str, np.ndarray]:
     """For each of `FACTORS`, each syllable's level."""
-    first, _ = labels.spans()
-    breaks = np.array([SENTENCE_BREAK, *(syllable.break_after for syllable in sentence.syllables)])
+    first, _ = batch.labels.spans()
     return {
-        "tone": labels.column("a2")[first] - 1,
-        "place": places_in_words(sentence),
-        "break_before": breaks[:-1],
-        "break_after": breaks[1:],
-        "word_class": labels.column("c2")[first],
+        "tone": batch.labels.column("a2")[first] - 1,
+        "place": batch.places_in_words(),
+        "break_before": batch.break_before,
+        "break_after": batch.break_after,
+        "word_class": batch.labels.column("c2")[first],
     }
-
-
-def places_in_words(sentence: Sentence) -> np.ndarray:
-    """Each syllable's level of the factor "place"."""
-    ends = [syllable.break_after > 0 for syllable in sentence.syllables]
-    return np.array([_PLACES[edges] for edges in zip([True, *ends], ends)])
 
 
 def _share_out(syllables: np.ndarray, labels: Labels, voice: Acoustics) -> np.ndarray:
@@ -130,14 +125,24 @@ def _share_out(syllables: np.ndarray, labels: Labels, voice: Acoustics) -> np.nd
     return seconds
 
 
-def state_frames(phones: np.ndarray, shares: np.ndarray, speed: float) -> np.ndarray:
-    """Divide each phone's frames among its states. Rounding errors are carried, not lost.
+def state_frames(
+    phones: np.ndarray,
+    shares: np.ndarray,
+    speed: float,
+    sentences: Sequence[slice] = (slice(None),),
+) -> np.ndarray:
+    """Divide each phone's frames among its states. Rounding errors are carried within a sentence.
 
     Each state has a frame, and `shares` divide the rest. In very fast speech there are too few
     for that, and some states are passed over.
     """
     least = min(1, _EVERY_STATE_SPEED / speed)
     spare = shares * (np.maximum(phones - least * shares.shape[1], 0) / shares.sum(1))[:, None]
-    edges = np.floor((spare + least).cumsum() + 0.5).astype(int)
-    edges[1:] -= edges[:-1].copy()
-    return edges.reshape(shares.shape)
+    exact = spare + least
+    edges = np.concatenate([exact[run].cumsum() for run in sentences]).reshape(shares.shape)
+    frames = (edges + 0.5).astype(int)
+    firsts = [run.start or 0 for run in sentences]
+    opening = frames[firsts, 0]
+    frames.ravel()[1:] -= frames.ravel()[:-1].copy()
+    frames[firsts, 0] = opening
+    return frames

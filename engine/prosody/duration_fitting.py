@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from shengyun.engine.acoustics import Acoustics
+from shengyun.engine.prosody.batch import Batch
 from shengyun.engine.prosody.duration import FACTORS, Rhythm, factor_levels, usual_lengths
 from shengyun.engine.prosody.intonation import rhyme_frames
 from shengyun.frontend.labels import Labels
@@ -26,7 +27,7 @@ def fit_rhythm(
     rows, lengths, pauses = [], [], []
     for sentence, labels, durations in speech:
         starts, _, ends = rhyme_frames(labels, durations)
-        levels = factor_levels(sentence, labels)
+        levels = factor_levels(Batch([sentence], [labels]))
         one_hot = [np.eye(len(names))[levels[factor]] for factor, names in FACTORS.items()]
         rows.append(np.column_stack([np.ones(len(starts)), usual_lengths(labels, voice), *one_hot]))
         lengths.append(np.log((ends - starts) * voice.framing.period))

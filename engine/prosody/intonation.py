@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shengyun.engine.prosody.duration import FACTORS, places_in_words
+from shengyun.engine.prosody.batch import Batch
+from shengyun.engine.prosody.duration import FACTORS
 from shengyun.frontend.labels import Labels
 from shengyun.frontend.sentence import CLAUSE_BREAK, SENTENCE_BREAK, Sentence
 
@@ -23,7 +24,6 @@ _NEIGHBOURS = ("pause", "1", "2", "3", "4", "5")
 CONTEXTS = {"after": _NEIGHBOURS, "before": _NEIGHBOURS, "place": FACTORS["place"]}
 
 _RESET_AT_PAUSE = 0.35  # a breath within a sentence resets the big wave to this share
-_HEIGHT_AND_RISE = np.array([np.ones(POINTS), PLACES - 0.5])
 _FINAL_SECONDS = 0.7  # time constant of final lowering
 _CLAUSE_LOWERING = 0.4  # a clause is lowered by this share of what a sentence is
 
@@ -54,7 +54,8 @@ class Wave:
     final: float
 
     def at(self, onsets: OnsetTimes) -> np.ndarray:
-        return wave_terms(onsets, self.c, self.alpha) @ (self.base, self.a, self.small, self.final)
+        weights = self.base, self.a, self.small, self.final
+        return (wave_terms(onsets, self.c, self.alpha) * weights).sum(1)
 
 
 def wave_terms(onsets: OnsetTimes, c: float, alpha: float) -> np.ndarray:
@@ -85,8 +86,8 @@ class Intonation:
     def coarticulation(self, contexts: np.ndarray) -> np.ndarray:
         """(syllables, POINTS): what context adds to the tones of these `tone_contexts`."""
         tone, *levels = contexts.T
-        added = sum(self.contexts[name][tone, level] for name, level in zip(CONTEXTS, levels))
-        return added @ _HEIGHT_AND_RISE
+        added = np.sum([self.contexts[k][tone, level] for k, level in zip(CONTEXTS, levels)], 0)
+        return added[:, :1] + added[:, 1:] * (PLACES - 0.5)
 
 
 def rhyme_frames(labels: Labels, durations: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -101,11 +102,11 @@ def rhyme_points(rhymes: np.ndarray, ends: np.ndarray) -> np.ndarray:
     return rhymes[:, None] + PLACES * (ends - rhymes)[:, None]
 
 
-def tone_contexts(sentence: Sentence, labels: Labels) -> np.ndarray:
+def tone_contexts(batch: Batch) -> np.ndarray:
     """(syllables, 4): the tone, counted from 0, and its level of each of `CONTEXTS`."""
-    first, _ = labels.spans()
-    after, tone, before = (labels.column(name)[first] for name in ("a1", "a2", "a3"))
-    return np.array([tone - 1, after, before, places_in_words(sentence)]).T
+    first, _ = batch.labels.spans()
+    after, tone, before = (batch.labels.column(name)[first] for name in ("a1", "a2", "a3"))
+    return np.array([tone - 1, after, before, batch.places_in_words()]).T
 
 
 def onset_times(sentence: Sentence, starts: np.ndarray, middles: np.ndarray) -> OnsetTimes:

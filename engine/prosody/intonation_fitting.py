@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shengyun.base.errors import ShengyunError
+from shengyun.engine.prosody.batch import Batch
 from shengyun.engine.prosody.intonation import (
     BREATH_SECONDS,
     CONTEXTS,
@@ -66,7 +67,9 @@ class Syllables(NamedTuple):
         starts, rhymes, ends = rhyme_frames(labels, durations)
         points = rhyme_points(rhymes, ends).astype(int)
         onsets = onset_times(sentence, starts * period, (rhymes + ends) / 2 * period)
-        return cls((log_f0[points] - middle) / SEMITONE, tone_contexts(sentence, labels), onsets)
+        return cls(
+            (log_f0[points] - middle) / SEMITONE, tone_contexts(Batch([sentence], [labels])), onsets
+        )
 
     @classmethod
     def join(cls, parts: Sequence["Syllables"]) -> "Syllables":

@@ -7,6 +7,8 @@ import numpy as np
 #: Sample rate: (hop, frequency warping that best fits the mel scale, mel-cepstral order).
 #: A hop near 6 ms lets a five-state initial be as short as 30 ms.
 _SETTINGS = {16000: (96, 0.42, 29), 22050: (128, 0.455, 39)}
+#: Frames in a step, the time from one of the vocoder's filters to the next, in all but fast speech.
+STRIDE = 2
 _POINTS = 512  # at which two spectra are made to agree
 BAND_WIDTH = 3000  #: Hz between the points at which WORLD's D4C measures aperiodicity
 
@@ -53,6 +55,12 @@ class Frames:
 
     def __len__(self) -> int:
         return len(self.log_f0)
+
+
+def at_steps(values: np.ndarray, stride: int = STRIDE) -> np.ndarray:
+    """The mean of each step's frames, for a stride that divides their number."""
+    shares = values * np.float32(1 / stride)
+    return sum((shares[at::stride] for at in range(1, stride)), shares[::stride])
 
 
 def warp(omega: np.ndarray, alpha: float) -> np.ndarray:

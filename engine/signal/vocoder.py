@@ -1,11 +1,11 @@
-"""Mixed excitation through the mel-cepstral filter, all frames at once.
+"""Mixed excitation through the mel-cepstral filter, all of a sentence at once.
 
 The filter is H(w) = exp(sum of c[m] e^(-j m b(w))), b being the warped frequency: the
 minimum-phase filter that MLSA approximates. Its log magnitude and phase are one matrix product.
 
-A frame filters the pulses under a triangular window of two hops, so each pulse gets a mixture of
-the filters on either side of it. One filter for a whole hop would modulate the harmonics at the
-frame rate, which is heard as roughness. Noise is added as a spectrum, from a table.
+There is a filter for each step of one or two frames. It takes the pulses under a triangular window
+of two steps, so each pulse gets a mixture of the filters on either side of it. One filter for a
+whole step would modulate the harmonics, which is heard as roughness. Noise comes from a table.
 
 Pulses are dispersed: their high frequencies come later than their low ones, as a glottal closure
 follows the open phase. With all of a period's energy in one instant, a voice buzzes.
@@ -15,97 +15,122 @@ from functools import cache
 
 import numpy as np
 
-from shengyun.engine.signal.frames import BAND_WIDTH, Framing, warp
+from shengyun.engine.signal.frames import BAND_WIDTH, STRIDE, Framing, warp
 from shengyun.engine.signal.stft import frames_of
 
-HOPS = 4  #: in an FFT: two of excitation, and 11 ms in which the filter rings down by 45 dB
 BANDS = 16  #: at which the share of noise is given, evenly on the warped scale from 0 to Nyquist
 MAX_COEFFICIENTS = 64  #: of a mel-cepstrum
-BLOCK = 288  #: frames at a time, so that the work stays in the processor's cache
+BLOCK = 192  #: steps at a time, so that the work stays in the processor's cache
+_RINGING = 3  # hops in an FFT after the middle of its window; with two, Distill-MOS falls by 0.8
 _TAPS, _SUBSAMPLES = 16, 32  # of a pulse, which is shorter than any period; places within a sample
 _DISPERSION = 0.004 / 8000  # seconds of delay for each Hz; chosen by Distill-MOS
 _RUMBLE = 200  # Hz, below which noise falls away; an envelope says little of what lies under F0
-_NOISE_RUN, _NOISE_HOPS = 96, 160  # frames read on end from the table of noise; places to start
-_STEPS = 1 << 14  # of a turn, at which phase is looked up; the error is 80 dB down
+_NOISE_RUN, _NOISE_STARTS = 96, 160  # frames read on end from the table of noise; places to start
+_PARTS = 1 << 12  # of a turn, at which phase is looked up; the error is 67 dB down
 _SPARE_TURNS = 8  # more than a filter's phase ever lags
 _APERIODICITY_AT_ZERO = -60.0  # dB, as in WORLD
 
 
 class Vocoder:
-    """Tables for one framing. It holds no state, so threads may share it."""
+    """Tables for steps of `stride` frames of one framing. It holds no state: threads share it."""
 
-    def __init__(self, framing: Framing) -> None:
-        self.framing, hop = framing, framing.hop
-        self.size = HOPS * hop
+    def __init__(self, framing: Framing, stride: int) -> None:
+        self.framing = framing
+        self.step = step = stride * framing.hop  #: samples
+        self.size = step + _RINGING * framing.hop  #: of an FFT
         warped = warp(np.linspace(0, np.pi, self.size // 2 + 1), framing.alpha)
         angles = np.outer(np.arange(max(MAX_COEFFICIENTS, framing.order + 1)), warped)
         #: (coefficients, bins): from mel-cepstra to the log magnitude and the phase
         self.cosines, self.sines = np.cos(angles).astype("f"), -np.sin(angles).astype("f")
         #: (BANDS, bins): from the amplitude in each band to that in each bin
         self.band_tents = tents(warped, np.linspace(0, np.pi, BANDS))
-        self.window = (1 - np.abs(np.arange(2 * hop) - hop) / hop).astype("f")
+        self.window = (1 - np.abs(np.arange(2 * step) - step) / step).astype("f")
         hertz = np.fft.rfftfreq(self.size, 1 / framing.sample_rate)
         delays = _DISPERSION * np.minimum(hertz, 8000)
         turns = (delays.cumsum() - delays / 2) * hertz[1]
         #: (bins,): the all-pass filter of the pulses
         self.dispersion = np.exp(-2j * np.pi * turns).astype(np.complex64)
 
-        # `render` counts phase in steps of a turn. The level has no phase, so its row is free for
+        # `render` counts phase in parts of a turn. The level has no phase, so its row is free for
         # the dispersion, and for enough whole turns that cutting off the fraction rounds it.
-        self._steps = self.sines * np.float32(_STEPS / (2 * np.pi))
-        self._steps[0] = (_SPARE_TURNS + -turns % 1) * _STEPS + 0.5
-        self._phasors = np.exp(2j * np.pi * np.arange(_STEPS) / _STEPS).astype(np.complex64)
+        self._phases = self.sines * np.float32(_PARTS / (2 * np.pi))
+        self._phases[0] = (_SPARE_TURNS + -turns % 1) * _PARTS + 0.5
+        self._phasors = np.exp(2j * np.pi * np.arange(_PARTS) / _PARTS).astype(np.complex64)
 
         random = np.random.RandomState(0)  # the legacy generator's numbers never change
-        noise = random.standard_normal((_NOISE_HOPS + _NOISE_RUN, hop))
-        noise = np.pad(noise, ((0, 0), (hop // 2, 0)))
+        self._noise_run, places = _NOISE_RUN // stride, _NOISE_STARTS // stride
+        noise = random.standard_normal((places + self._noise_run, step))
+        noise = np.pad(noise, ((0, 0), (step // 2, 0)))
         s = 1j * hertz / _RUMBLE
         spectra = np.fft.rfft(noise, self.size) * s**2 / (s**2 + 2**0.5 * s + 1)
         self._noise = (spectra / self.dispersion).astype(np.complex64)  # the filter undoes this
-        self._noise_starts = random.randint(_NOISE_HOPS, size=1021)
+        self._noise_starts = random.randint(places, size=1021)
 
     def render(self, mcep: np.ndarray, noise: np.ndarray, log_f0: np.ndarray) -> np.ndarray:
-        """`hop` float32 samples for each of T frames.
+        """`step` float32 samples for each of T steps.
 
         mcep: (T, coefficients) float32 mel-cepstra.
         noise: (T, BANDS) the share of the power that is noise; the rest is pulses.
-        log_f0: (T,) with a value at every frame, voiced or not.
+        log_f0: (T,) with a value at every step, voiced or not.
         """
-        hop, (frames, width) = self.framing.hop, mcep.shape
-        pulses = frames_of(pulse_train(log_f0, self.framing), 2 * hop, hop)
+        step, (steps, width) = self.step, mcep.shape
+        pulses = frames_of(self.pulse_train(log_f0), 2 * step, step)
         aperiodic, periodic = np.sqrt(noise, dtype="f"), np.sqrt(1 - noise, dtype="f") * self.size
-        shapes, noise_rows = mcep.copy(), self._noise_rows(frames)
+        shapes, noise_rows = mcep.copy(), self._noise_rows(steps)
         shapes[:, 0] = 1
-        hops = np.zeros((frames + HOPS, hop), "f")
-        padded = np.zeros((min(frames, BLOCK), self.size), "f")
-        for start in range(0, frames, BLOCK):
-            block = slice(start, end := min(start + BLOCK, frames))
+        sound = np.zeros((steps + self.size // step, step), "f")
+        padded = np.zeros((min(steps, BLOCK), self.size), "f")
+        for start in range(0, steps, BLOCK):
+            block = slice(start, end := min(start + BLOCK, steps))
             count = end - start
             magnitude = mcep[block] @ self.cosines[:width]
             np.exp(magnitude, out=magnitude)
 
-            np.multiply(pulses[block], self.window, out=padded[:count, : 2 * hop])
+            np.multiply(pulses[block], self.window, out=padded[:count, : 2 * step])
             spectra = np.fft.rfft(padded[:count], norm="forward")  # unscaled, it works in doubles
             spectra *= self._gains(periodic[block], magnitude)
             hiss = self._noise.take(noise_rows[block], 0)
             hiss *= self._gains(aperiodic[block], magnitude)
             spectra += hiss
 
-            phase = (shapes[block] @ self._steps[:width]).astype(np.int32)
-            phase &= _STEPS - 1
-            spectra *= self._phasors.take(phase, out=hiss, mode="wrap")
-            pieces = np.fft.irfft(spectra, self.size).reshape(count, HOPS, hop)
-            for lag in range(HOPS):
-                hops[start + lag : end + lag] += pieces[:, lag]
-        return hops.ravel()[hop // 2 :][: frames * hop]
+            phase = (shapes[block] @ self._phases[:width]).astype(np.intp)
+            phase &= _PARTS - 1
+            spectra *= self._phasors.take(phase, out=hiss, mode="clip")
+            pieces = np.fft.irfft(spectra, self.size)
+            for lag, at in enumerate(range(0, self.size, step)):
+                part = pieces[:, at : at + step]
+                sound[start + lag : end + lag, : part.shape[1]] += part
+        return sound.ravel()[step // 2 :][: steps * step]
 
-    def noise_spectra(self, frames: int) -> np.ndarray:
-        """(frames, bins): the noise that `render` uses, a hop in the middle of each window."""
-        return self._noise[self._noise_rows(frames)] * self.dispersion
+    def pulse_train(self, log_f0: np.ndarray) -> np.ndarray:
+        """(T + 1) steps of band-limited pulses of unit power, from half a step before the first.
 
-    def _noise_rows(self, frames: int) -> np.ndarray:
-        starts = self._noise_starts.take(np.arange(frames // _NOISE_RUN + 1), mode="wrap")
-        return (starts[:, None] + np.arange(_NOISE_RUN)).ravel()[:frames]
+        F0 passes linearly from the middle of one step to the next. The mean of the pulses is taken
+        off them here: taken out of each step's spectrum, it would leave an edge at either end.
+        """
+        step, held = self.step, np.concatenate([log_f0[:1], log_f0, log_f0[-1:]])
+        cycles = np.exp(held, dtype=float) * (step / self.framing.sample_rate)
+        phase = np.append(0, np.cumsum(cycles[1:] + cycles[:-1]) / 2)
+        due = np.arange(0.5, phase[-1])
+        at = phase.searchsorted(due) - 1
+        due -= phase[at]
+        reached = np.sqrt(cycles[at] ** 2 + 2 * (cycles[at + 1] - cycles[at]) * due)
+        places = np.rint((at + 2 * due / (cycles[at] + reached)) * (step * _SUBSAMPLES)).astype(int)
+
+        train = np.zeros((len(log_f0) + 1) * step + 2 * _TAPS, "f")
+        inner = train[_TAPS // 2 :][: len(train) - 2 * _TAPS]
+        inner.reshape(-1, step)[:] = -np.sqrt(np.diff(phase) / step)[:, None]
+        pulses = _pulses()[places % _SUBSAMPLES] * np.sqrt(step / reached, dtype="f")[:, None]
+        train[places[:, None] // _SUBSAMPLES + np.arange(1, _TAPS + 1)] += pulses
+        return inner
+
+    def noise_spectra(self, steps: int) -> np.ndarray:
+        """(steps, bins): the noise that `render` uses, a step in the middle of each window."""
+        return self._noise[self._noise_rows(steps)] * self.dispersion
+
+    def _noise_rows(self, steps: int) -> np.ndarray:
+        starts = self._noise_starts.take(np.arange(steps // self._noise_run + 1), mode="wrap")
+        return (starts[:, None] + np.arange(self._noise_run)).ravel()[:steps]
 
     def _gains(self, bands: np.ndarray, magnitude: np.ndarray) -> np.ndarray:
         gains = bands @ self.band_tents
@@ -113,35 +138,11 @@ class Vocoder:
         return gains
 
 
-def pulse_train(log_f0: np.ndarray, framing: Framing) -> np.ndarray:
-    """(T + 1) hops of band-limited pulses of unit power, from half a hop before the first frame.
-
-    F0 passes linearly from the middle of one frame to the next. The mean of the pulses is taken
-    off them here: taken out of each frame's spectrum, it would leave a step at the frame's ends.
-    """
-    hop = framing.hop
-    cycles = np.exp(np.concatenate([log_f0[:1], log_f0, log_f0[-1:]]), dtype=float) * framing.period
-    phase = np.append(0, np.cumsum(cycles[1:] + cycles[:-1]) / 2)
-    due = np.arange(0.5, phase[-1])
-    at = phase.searchsorted(due) - 1
-    due -= phase[at]
-    reached = np.sqrt(cycles[at] ** 2 + 2 * (cycles[at + 1] - cycles[at]) * due)
-    places = np.rint((at + 2 * due / (cycles[at] + reached)) * (hop * _SUBSAMPLES)).astype(int)
-
-    train = np.zeros((len(log_f0) + 1) * hop + 2 * _TAPS, "f")
-    inner = train[_TAPS // 2 :][: len(train) - 2 * _TAPS]
-    inner.reshape(-1, hop)[:] = -np.sqrt(np.diff(phase) / hop)[:, None]
-    pulses = _pulses()[places % _SUBSAMPLES] * np.sqrt(hop / reached, dtype="f")[:, None]
-    train[places[:, None] // _SUBSAMPLES + np.arange(1, _TAPS + 1)] += pulses
-    return inner
-
-
 def noise_shares(bap: np.ndarray, voiced: np.ndarray, framing: Framing) -> np.ndarray:
-    """(T, BANDS) for `Vocoder.render`, from (T, bands) aperiodicity in dB and (T,) voicing."""
+    """(T, BANDS) for the vocoder, from (T, bands) aperiodicity in dB and the (T,) share voiced."""
     low, from_d4c = _from_d4c(framing)
     shares = np.exp(np.minimum(bap, 0, dtype="f") @ from_d4c + low)
-    shares[~voiced] = 1
-    return shares
+    return shares + (1 - shares) * np.subtract(1, voiced, dtype="f")[..., None]
 
 
 def tents(x: np.ndarray, knots: np.ndarray) -> np.ndarray:
@@ -150,8 +151,8 @@ def tents(x: np.ndarray, knots: np.ndarray) -> np.ndarray:
 
 
 @cache
-def vocoder_for(framing: Framing) -> Vocoder:
-    return Vocoder(framing)
+def vocoder_for(framing: Framing, stride: int = STRIDE) -> Vocoder:
+    return Vocoder(framing, stride)
 
 
 @cache

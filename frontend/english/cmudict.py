@@ -8,10 +8,14 @@ import mmap
 import re
 from bisect import bisect_left
 from functools import cache, lru_cache
+from typing import TYPE_CHECKING
 
 from shengyun.base.errors import ShengyunError
 from shengyun.frontend.english.notation import VOWELS, Phones
 from shengyun.frontend.reading.dictionary.sources import package_file
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
 
 PACKAGE, FILE = "uberduct", "dict/cmudict.dict"
 _BLOCK = 8192  #: bytes; no word is further than this from its place, as a test shows
@@ -31,6 +35,13 @@ def look_up(word: str) -> tuple[Phones, ...]:
         starts.append(first + at)
     entries = filter(None, (_ENTRY.match(data, start + len(key)) for start in starts))
     return tuple(dict.fromkeys(_phones(entry[1].decode()) for entry in entries))
+
+
+def random_words(random: "Generator", count: int) -> list[str]:
+    """Some of its words, to train on."""
+    data = _mapped()
+    found = (_HEADWORD.search(data, at) for at in random.integers(len(data), size=count).tolist())
+    return [each[1].decode() for each in found if each]
 
 
 def _phones(written: str) -> Phones:

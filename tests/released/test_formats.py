@@ -47,7 +47,7 @@ def test_voice_with_a_network():
     folder = FROZEN.with_name("formats-2")
     expected = json.loads((folder / "expected.json").read_bytes())["voice"]
     voice = shengyun.Voice.load(folder / "voice")
-    assert voice.acoustics.closure_states and voice.network.sizes == (16, 8, 56)
+    assert voice.acoustics.closure_states and voice.network.sizes == (16, 8, 56, 16)
     speech = shengyun.synthesize("萨摸俗", voice, intonation_model=FROZEN / "intonation.json")
     assert [mark.end for mark in speech.marks] == pytest.approx(expected["ends"], abs=0.02)
     assert {mark.backend for mark in speech.marks} == {"hybrid"}

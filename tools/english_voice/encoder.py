@@ -15,7 +15,7 @@ from english_voice.channel import BANDS, Channel
 from english_voice.frames import EnglishFrames, MandarinFrames
 from shengyun.engine.english.model import ROWS, english_rows
 from shengyun.engine.hmm.model import STATES
-from shengyun.engine.network.differentiable import TorchNetwork
+from shengyun.engine.network.differentiable import TorchNetwork, at_frames
 from shengyun.engine.network.inputs import PITCH, PITCH_SCALE, frame_features
 from shengyun.engine.network.losses import flutter
 from shengyun.engine.network.model import Network, encode, encoder_shapes
@@ -198,11 +198,12 @@ class EncoderTrainer:
         states, distance = self._encoder(
             torch.from_numpy(keys.view(np.uint8).reshape(-1, 4)).long()
         )
-        mcep, logits = self._network.decode(
+        steps = self._network.decode(
             states,
             torch.from_numpy(STATES * phone.reshape(frames.shape) + english.state[frames]),
             torch.from_numpy(frame_features(places, pitch.numpy(), 0)),
         )
+        mcep, logits = map(at_frames, steps)
         loss = self._content_loss(mcep, logits, frames) + _PRIOR * distance
         loss = loss + _FLUTTER * flutter(mcep, logits) + _BALANCE * self._channel.imbalance(mcep)
         if trust <= 0:

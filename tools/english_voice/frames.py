@@ -4,12 +4,15 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import torch
 
 from english_voice.alignment import EnglishUtterance
 from shengyun.engine.english.model import english_rows
 from shengyun.engine.hmm.model import STATES
-from shengyun.engine.network.inputs import frame_features, phone_rows, relative_pitch, timeline
-from shengyun.engine.parametric import PAUSE_FRAMES
+from shengyun.engine.hybrid import inputs
+from shengyun.engine.network.differentiable import at_frames
+from shengyun.engine.network.inputs import phone_rows, timeline
+from shengyun.engine.parametric import generated_frames
 from shengyun.frontend.english import phones
 from shengyun.frontend.pipeline import sentences
 from shengyun.options import Options
@@ -64,14 +67,11 @@ def mandarin_frames(voice: Voice, texts: Iterable[str]) -> tuple[MandarinFrames,
     read = [sentence for text in texts for sentence in sentences(text)]
     parts, all_rows = [], []
     for each in plan(read, Options.of(voice, english="sounded-out")):
-        durations, silent = each.durations.copy(), each.labels.syllable < 0
-        durations[silent] = np.minimum(durations[silent], PAUSE_FRAMES)
-        starts = each.durations.sum(1).cumsum() - each.durations.sum(1)
-        kept = np.concatenate([at + np.arange(n) for at, n in zip(starts, durations.sum(1))])
-        state, places = timeline(each.labels.contexts, durations)
-        pitch = relative_pitch(each.log_f0[kept], voice.acoustics.pitch_range)
-        features, rows = frame_features(places, pitch, 0), phone_rows(each.labels.contexts)
-        mcep, noise = voice.network(rows, state, features)
+        durations, place, _, stride = generated_frames(each)
+        contexts, rows = each.labels.contexts, phone_rows(each.labels.contexts)
+        state, features = inputs(contexts, durations, each.log_f0[place], voice.acoustics, stride)
+        steps = (torch.from_numpy(x)[None] for x in voice.network(rows, state, features))
+        mcep, noise = (at_frames(x)[0].numpy() for x in steps)
         noise = noise.clip(_SURE, 1 - _SURE)
         parts.append((features, mcep, np.log(noise / (1 - noise))))
         all_rows.append(rows)

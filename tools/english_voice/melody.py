@@ -70,7 +70,7 @@ def _rhymes(
     )
     period = voice.acoustics.framing.period
     onsets = onset_times(sentence, edges[first] * period, (rhymes + ends) / 2 * period)
-    lines = sentence_lines(sentence, onsets, voice.prosody.intonation, Style())
+    lines = sentence_lines([sentence], onsets, voice.prosody.intonation, Style())
     return pitch, np.where(steady[times.astype(int)], 1, 0.1), lines
 
 

@@ -130,7 +130,8 @@ def build(
             "left_out": len(skipped),
             "adapted_from": Voice.load().name if request.adapt else None,
         }
-        network, english = None, {}
+        name = request.name or Path(output).resolve().name
+        voice = Voice(name, licence, credit, acoustics, prosody, facts)
         if request.hybrid:
             meter.stage("training", _TRAINING_NETWORK)
             assert checkpoints.folder
@@ -139,18 +140,11 @@ def build(
                 trained, acoustics, start, request.minutes or NETWORK_MINUTES, checkpoints.folder,
                 meter, request.jobs or cores(),
             )  # fmt: skip
-            english = inherited_english(start, network, trained.utterances)
-        name = request.name or Path(output).resolve().name
-        voice = Voice(
-            name,
-            licence,
-            credit,
-            acoustics,
-            prosody,
-            facts,
-            network=network,
-            english_arrays=english,
-        )
+            voice = replace(voice, network=network)
+            if start and start.has_english:
+                meter.rename("carrying over the English")
+                english = inherited_english(start, voice, trained.utterances)
+                voice = replace(voice, english_arrays=english)
         if request.textgrids is not None:
             write_textgrids(
                 trained.utterances, {r.name: r for r in found.recordings}, request.textgrids

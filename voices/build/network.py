@@ -1,6 +1,6 @@
 """Training a voice's network on its aligned utterances, in a time budget and with checkpoints."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
@@ -14,15 +14,19 @@ from shengyun.base.files import prepare_folder
 from shengyun.base.parallel import Mapper
 from shengyun.base.progress import ProgressMeter
 from shengyun.engine.acoustics import Acoustics
+from shengyun.engine.distillation import Examples, following
 from shengyun.engine.hmm.closures import HAS_CLOSURE
 from shengyun.engine.hmm.model import STATES
 from shengyun.engine.network.differentiable import computing, new_network
-from shengyun.engine.network.inputs import phone_rows
 from shengyun.engine.network.model import Network
 from shengyun.engine.network.segments import TrainingSet, training_frames
 from shengyun.engine.network.training import FRAMES, SEGMENTS, NetworkTrainer
+from shengyun.engine.plan import plan_sentences
+from shengyun.engine.prosody.contour import Style
 from shengyun.engine.signal.loudness import level_gain
+from shengyun.frontend.english.cmudict import random_words
 from shengyun.frontend.phones import CONSONANTS, PHONES
+from shengyun.frontend.pipeline import sentences
 from shengyun.unitdb.build.denoise import denoise
 from shengyun.unitdb.phonetics import VOICED
 from shengyun.voices.build.checkpoints import load_arrays, save_arrays
@@ -37,6 +41,7 @@ _MOST_SPEED = {True: 2.0, False: 1.3}  # for isolated words, and for sentences
 #: The most steps on features, from nothing and from the default network, and their share of time.
 _FEATURE_STEPS, _FEATURE_SHARE = {True: 3000, False: 400}, 0.15
 _MOST_EPOCHS, _LEAST_STEPS = 100, 400  # after which a small corpus is only learnt by heart
+_ENGLISH_STEPS = 1500  # at the most, and no more than the network had
 _CHECKPOINT_SECONDS = 60
 _LEAST_FRAMES = 200  # of held-out sound, for a loss to be measured on it
 _MOST_THREADS = 4  # the matrices are too small for more
@@ -110,13 +115,31 @@ def train_network(
 
 
 def inherited_english(
-    start: Voice | None, network: Network, utterances: Sequence[Utterance]
-) -> dict[str, np.ndarray]:
-    """The English arrays of the voice that a network started from, made to follow it."""
-    if not (start and start.network and start.english):
-        return {}
-    rows = np.unique(np.concatenate([phone_rows(each.contexts) for each in utterances]), axis=0)
-    return dict(start.english.following(start.network, network, rows).arrays)
+    start: Voice, voice: Voice, utterances: Sequence[Utterance]
+) -> Mapping[str, np.ndarray]:
+    """The English arrays of the voice that a network started from, made to follow it.
+
+    They are trained on the corpus's sentences, with random English words between them.
+    """
+    assert start.network and start.english and voice.network
+    acoustics, prosody, random = voice.acoustics, voice.prosody, np.random.default_rng(0)
+    steps = min(voice.corpus["network"]["steps"], _ENGLISH_STEPS)
+    said = [each.sentence for each in utterances]
+    said = [said[at] for at in random.integers(len(said), size=steps)]
+    texts = (f"{s.text[:2]} {' '.join(random_words(random, 4))} {s.text[2:4]}。" for s in said)
+    mandarin, mixed = (
+        Examples(
+            plan_sentences(
+                [each for each in read if each.syllables],
+                acoustics, prosody.rhythm, prosody.intonation, Style(), english,
+            ),
+            acoustics,
+        )
+        for read, english in ((said, None), (sentences("".join(texts)), start.english))
+    )  # fmt: skip
+    old = start.network.warped(start.acoustics.framing, acoustics.framing)
+    with computing(1):
+        return following(start.english, old, voice.network, mandarin, mixed, steps).arrays
 
 
 def training_set(

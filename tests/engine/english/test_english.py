@@ -7,12 +7,8 @@ import pytest
 
 import shengyun
 from shengyun import ShengyunError, Voice, synthesize
-from shengyun.engine.english.model import english_rows
 from shengyun.engine.english.stand_ins import english_labels, with_stand_ins
-from shengyun.engine.network.inputs import phone_rows
-from shengyun.engine.network.model import Network, encode
 from shengyun.engine.prosody.intonation import SEMITONE
-from shengyun.frontend.labels import label
 from shengyun.frontend.pipeline import sentences
 from shengyun.options import Options
 from shengyun.pipeline import plan
@@ -120,22 +116,3 @@ def test_english_is_stored_with_the_voice_and_its_damage_is_named(tmp_path):
     save_voice(replace(voice, english_arrays=arrays), tmp_path / "cut")
     with pytest.raises(ShengyunError, match=r"English .* is damaged"):
         synthesize(MIXED, tmp_path / "cut")
-
-
-def test_english_follows_an_affine_change_of_the_mandarin_states():
-    voice, random = Voice.load(), np.random.default_rng(0)
-    width = voice.network.sizes[0]
-    matrix = np.eye(width, dtype="f") + random.normal(0, 0.03, (width, width)).astype("f")
-    shift = random.normal(0, 0.2, width).astype("f")
-    arrays = dict(voice.network.arrays)
-    for name in ("states", "states_bias", "state_table"):
-        moved = arrays[name].reshape(-1, width) @ matrix + shift * (name == "states_bias")
-        arrays[name] = moved.reshape(arrays[name].shape)
-    hanzi = "".join(map(chr, random.integers(0x4E00, 0x9000, 3000)))
-    rows = np.vstack([phone_rows(label(s).contexts) for s in sentences(hanzi) if s.syllables])
-    followed = voice.english.following(voice.network, Network(arrays), rows)
-
-    own = english_rows(planned(MIXED).english.contexts)
-    before, after = (encode(x.arrays, own).reshape(-1, width) for x in (voice.english, followed))
-    wanted = before @ matrix + shift
-    assert (after - wanted).std() < 0.1 * (before - wanted).std()

@@ -39,3 +39,18 @@ def test_a_delta_that_touches_an_unvoiced_frame_is_absent():
     absent = np.isnan(with_deltas(np.array([[1], [2], [np.nan], [4], [5.0]])))
     assert absent[:, 0].tolist() == [False, False, True, False, False]
     assert absent[:, 2].tolist() == [False, True, True, True, False]
+
+
+@pytest.mark.parametrize("steps", [1, 2, 7, 60])
+def test_steps_of_two_frames_are_the_likeliest_of_the_trajectories_linear_between_them(steps):
+    random = np.random.default_rng(steps)
+    durations = np.bincount(random.integers(9, size=2 * steps), minlength=9)
+    mean, precision = random.normal(size=(9, 6)), np.exp(random.uniform(-2, 4, (9, 6)))
+    knots, frames = 2 * np.arange(-1, steps + 1) + 0.5, np.arange(-1, 2 * steps + 1)
+    basis = np.array([np.interp(frames, knots, row) for row in np.eye(steps + 2)]).T
+    design = np.vstack([a * basis[:-2] + b * basis[1:-1] + c * basis[2:] for a, b, c in WINDOWS])
+    ours = generate(mean, precision, durations, stride=2)
+    for d in range(2):
+        wanted, weight = (x.repeat(durations, 0)[:, d::2].T.ravel() for x in (mean, precision**0.5))
+        best = np.linalg.lstsq(design * weight[:, None], wanted * weight)[0]
+        assert ours[:, d] == pytest.approx(best[1:-1], abs=1e-8)

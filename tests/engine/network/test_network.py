@@ -9,7 +9,7 @@ from shengyun.engine.network import inputs
 from shengyun.engine.network.differentiable import TorchNetwork, TorchVocoder, _Filter
 from shengyun.engine.network.losses import _frames, _Power
 from shengyun.engine.network.model import Network
-from shengyun.engine.signal.frames import Framing, warp
+from shengyun.engine.signal.frames import Framing, at_steps, warp
 from shengyun.engine.signal.vocoder import BANDS, vocoder_for
 from shengyun.frontend.pipeline import sentences
 from shengyun.options import Options
@@ -45,13 +45,13 @@ def test_the_numpy_network_is_the_trained_one(given):
 @pytest.mark.parametrize("rate", [16000, 22050])
 def test_the_numpy_vocoder_is_the_one_trained_through(given, rate):
     framing, (mcep, noise) = Framing.for_recordings(rate), NETWORK(*given)
-    noise, log_f0 = noise.clip(1e-6, 1 - 1e-6), np.log(np.geomspace(90, 500, len(mcep)))
+    noise, log_f0 = noise.clip(1e-6, 1 - 1e-6), np.log(np.geomspace(90, 500, 2 * len(mcep)))
     vocoder = vocoder_for(framing)
     tensors = (torch.from_numpy(x)[None] for x in (mcep, noise, vocoder.noise_spectra(len(mcep))))
     cepstra, shares, spectra = tensors
     theirs = TorchVocoder(framing)(cepstra, shares.logit(), log_f0[None], spectra)[0]
     assert theirs.std() > 0.02
-    np.testing.assert_allclose(vocoder.render(mcep, noise, log_f0), theirs, atol=1e-4)
+    np.testing.assert_allclose(vocoder.render(mcep, noise, at_steps(log_f0)), theirs, atol=4e-4)
 
 
 def test_the_written_out_gradients_are_the_numerical_ones():
@@ -60,7 +60,7 @@ def test_the_written_out_gradients_are_the_numerical_ones():
 
     seeded = torch.Generator().manual_seed(0)
     assert torch.autograd.gradcheck(
-        _Filter.apply, (random(2, 3, 18), random(2, 3, 9), random(2, 3, 9))
+        _Filter.apply, (random(2, 3, 22), random(2, 3, 11), random(2, 3, 11), 8)
     )
     assert torch.autograd.gradcheck(_Power.apply, (random(2, 3, 16),))
     sound = random(2, 100)

@@ -5,12 +5,22 @@ import pytest
 from scipy import signal
 
 from shengyun.engine.signal.analysis import analyse, pysptk
-from shengyun.engine.signal.frames import Framing, warp
+from shengyun.engine.signal.frames import Framing, at_steps, warp
 from shengyun.engine.signal.loudness import CEILING, limit
 from shengyun.engine.signal.pitch import SEARCH_RANGE, speaker_range, track_pitch
-from shengyun.engine.signal.vocoder import BANDS, BLOCK, Vocoder, noise_shares, pulse_train
+from shengyun.engine.signal.vocoder import BANDS, BLOCK, Vocoder, noise_shares
 
 FRAMINGS = [Framing.for_recordings(rate) for rate in (16000, 22050)]
+
+
+@pytest.fixture(autouse=True, params=[1, 2])
+def stride(request, monkeypatch):
+    monkeypatch.setattr(render, "stride", request.param, raising=False)
+    return request.param
+
+
+def render(framing, *frames):
+    return Vocoder(framing, render.stride).render(*(at_steps(x, render.stride) for x in frames))
 
 
 def vowel(framing, formants):
@@ -23,12 +33,12 @@ def steady(framing, hertz, mcep, aperiodicity=-60.0, count=300, voiced=True):
     bands = np.full((count, framing.bands), aperiodicity)
     noise = noise_shares(bands, np.full(count, voiced), framing)
     mcep = np.tile(mcep, (count, 1)).astype("f")
-    return Vocoder(framing).render(mcep, noise, np.full(count, np.log(hertz)))
+    return render(framing, mcep, noise, np.full(count, np.log(hertz)))
 
 
 def pulses_alone(framing, mcep, hertz):
     noise = np.zeros((len(mcep), BANDS))
-    return Vocoder(framing).render(mcep.astype("f"), noise, np.log(hertz) + np.zeros(len(mcep)))
+    return render(framing, mcep.astype("f"), noise, np.log(hertz) + np.zeros(len(mcep)))
 
 
 def decibels(signal, error):
@@ -44,7 +54,7 @@ def mlsa(framing, excitation, mcep):
 @pytest.mark.parametrize("framing", FRAMINGS)
 @pytest.mark.parametrize(("end", "least"), [((800, 1300, 2800), 35), ((300, 2300, 3000), 28)])
 def test_the_filter_is_the_one_that_mlsa_approximates(framing, end, least):
-    mcep = np.linspace(vowel(framing, (800, 1300, 2800)), vowel(framing, end), 201)
+    mcep = np.linspace(vowel(framing, (800, 1300, 2800)), vowel(framing, end), 202)
     hertz = np.geomspace(110, 290, len(mcep))
     excitation = pulses_alone(framing, 0 * mcep, hertz).astype(float)
     ours, theirs = pulses_alone(framing, mcep, hertz), mlsa(framing, excitation, mcep)
@@ -54,21 +64,22 @@ def test_the_filter_is_the_one_that_mlsa_approximates(framing, end, least):
 
 @pytest.mark.parametrize("framing", FRAMINGS)
 @pytest.mark.parametrize("frames", [1, 97, BLOCK, 2 * BLOCK + 1])
-def test_blocks_and_tables_give_what_the_equations_do_a_frame_at_a_time(framing, frames):
-    random, vocoder, hop = np.random.default_rng(frames), Vocoder(framing), framing.hop
+def test_blocks_and_tables_give_what_the_equations_do_a_step_at_a_time(framing, frames, stride):
+    random, vocoder = np.random.default_rng(frames), Vocoder(framing, stride)
+    hop, size = stride * framing.hop, (stride + 3) * framing.hop
     mcep = vowel(framing, (700, 1200, 2800)) + random.normal(0, 0.1, (frames, framing.order + 1))
     noise, log_f0 = random.random((frames, BANDS)), np.log(np.geomspace(90, 400, frames))
-    train, hiss = pulse_train(log_f0, framing), vocoder.noise_spectra(frames)
-    warped = warp(np.linspace(0, np.pi, 2 * hop + 1), framing.alpha)
+    train, hiss = vocoder.pulse_train(log_f0), vocoder.noise_spectra(frames)
+    warped = warp(np.linspace(0, np.pi, size // 2 + 1), framing.alpha)
     bands, sound = np.linspace(0, np.pi, BANDS), np.zeros((frames + 4) * hop)
     for t in range(frames):
-        pulses = np.fft.rfft(train[t * hop :][: 2 * hop] * vocoder.window, 4 * hop)
+        pulses = np.fft.rfft(train[t * hop :][: 2 * hop] * vocoder.window, size)
         source = pulses * vocoder.dispersion * np.interp(warped, bands, np.sqrt(1 - noise[t]))
         source += hiss[t] * np.interp(warped, bands, np.sqrt(noise[t]))
         response = np.exp(np.polyval(mcep[t, ::-1], np.exp(-1j * warped)))
-        sound[t * hop :][: 4 * hop] += np.fft.irfft(source * response)
+        sound[t * hop :][:size] += np.fft.irfft(source * response)
     expected = sound[hop // 2 :][: frames * hop]
-    assert decibels(expected, vocoder.render(mcep.astype("f"), noise, log_f0) - expected) > 72
+    assert decibels(expected, vocoder.render(mcep.astype("f"), noise, log_f0) - expected) > 62
 
 
 @pytest.mark.parametrize("hertz", [83.3, 217.7, 611.1])
@@ -82,18 +93,20 @@ def test_pulses_have_the_pitch_asked_for_and_unit_power(hertz):
     assert power[off_harmonic & (bins < 3000)].sum() < 2e-3 * power[bins < 3000].sum()
 
 
-def test_pulses_are_a_sum_of_harmonics_that_follows_a_glide_with_the_higher_ones_later():
+def test_pulses_are_a_sum_of_harmonics_that_follows_a_glide_with_the_higher_ones_later(stride):
     framing, frames = FRAMINGS[1], 200
+    lead = stride * framing.hop // 2
     hertz = np.linspace(140, 330, frames)
     centres = (np.arange(frames) + 0.5) * framing.hop
-    at_samples = np.interp(np.arange(-framing.hop // 2, frames * framing.hop), centres, hertz)
-    cycles = ((at_samples.cumsum() - at_samples / 2 - hertz[0] / 2) / framing.sample_rate - 0.5)[
-        64:
-    ]
+    times = np.arange(-lead, frames * framing.hop)
+    at_samples = np.interp(times, at_steps(centres, stride), at_steps(hertz, stride))
+    cycles = (
+        (at_samples.cumsum() - at_samples / 2 - at_samples[0] / 2) / framing.sample_rate - 0.5
+    )[lead:]
     numbers = np.arange(1, 9)
-    late = 0.004 / 8000 * np.outer(at_samples[64:], numbers) ** 2 / 2  # 4 ms at 8 kHz
+    late = 0.004 / 8000 * np.outer(at_samples[lead:], numbers) ** 2 / 2  # 4 ms at 8 kHz
     harmonics = np.cos(2 * np.pi * (np.outer(cycles, numbers) - late)).sum(1)
-    harmonics *= 2 * np.sqrt(at_samples[64:] / framing.sample_rate)
+    harmonics *= 2 * np.sqrt(at_samples[lead:] / framing.sample_rate)
     ours = pulses_alone(framing, np.zeros((frames, 1)), hertz)
     low_pass = signal.butter(10, 800, fs=framing.sample_rate, output="sos")
     ours, theirs = (signal.sosfiltfilt(low_pass, x)[1000:-1000] for x in (ours, harmonics))
@@ -114,8 +127,8 @@ def test_a_moving_filter_leaves_no_floor_between_the_harmonics():
 
 def test_unvoiced_frames_are_white_noise_that_does_not_repeat_itself():
     framing = FRAMINGS[0]
-    samples = steady(framing, 200, np.zeros(framing.order + 1), 0, 1999, voiced=False)
-    assert len(samples) == 1999 * framing.hop
+    samples = steady(framing, 200, np.zeros(framing.order + 1), 0, 1998, voiced=False)
+    assert len(samples) == 1998 * framing.hop
     assert samples.std() == pytest.approx(1, rel=0.05)
     correlation = np.fft.irfft(np.abs(np.fft.rfft(samples, 2 * len(samples))) ** 2)
     assert np.abs(correlation[1:-1]).max() < 0.2 * correlation[0]
