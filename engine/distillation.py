@@ -15,13 +15,16 @@ from shengyun.engine.network.inputs import ROWS, phone_rows
 from shengyun.engine.network.model import Network, encoder_shapes
 from shengyun.engine.parametric import generated_frames
 from shengyun.engine.plan import Plan
+from shengyun.engine.signal.frames import Framing
 from shengyun.engine.signal.vocoder import BANDS
 
 Inputs = tuple[torch.Tensor, torch.Tensor, torch.Tensor]  #: rows, state and features
 
-_SEGMENTS, _FRAMES = 16, 128
+_SEGMENTS, _FRAMES, _RATE = 16, 128, 3e-3
 _LOGITS, _LOGIT_LIMIT = 0.04, 8  # their weight beside nepers; past the limit all sound alike
-_MAP_SEGMENTS, _RIDGE = 512, 1e-2  # on which one speaker is mapped to another; of each variance
+_MATCHED_SEGMENTS = 128  # on which two speakers are compared
+_RATIOS = (0.82, 0.88, 0.94, 1.0, 1.06, 1.12)  # of their formants
+_SHAPE = slice(1, 16)  # the mel-cepstra that have the formants, and no harmonics
 
 
 class Examples:
@@ -79,7 +82,6 @@ def imitate(
     teacher: Callable[..., torch.Tensor],
     examples: Examples,
     steps: int,
-    rate: float,
 ) -> float:
     """Train those weights. Returns the last tenth's mean distance from the teacher, in nepers."""
     optimiser = torch.optim.Adam(
@@ -91,7 +93,7 @@ def imitate(
         made, wanted = student(*given), teacher(*given)
         distance = (made - wanted)[..., :-BANDS].norm(dim=-1).mean() / 2**0.5
         logits = [_LOGIT_LIMIT * (x[..., -BANDS:] / _LOGIT_LIMIT).tanh() for x in (made, wanted)]
-        optimiser.param_groups[0]["lr"] = rate * min((step + 1) / 30, 1.01 - step / steps)
+        optimiser.param_groups[0]["lr"] = _RATE * min((step + 1) / 30, 1.01 - step / steps)
         optimiser.zero_grad()
         (distance + _LOGITS * (logits[0] - logits[1]).norm(dim=-1).mean()).backward()
         optimiser.step()
@@ -100,25 +102,26 @@ def imitate(
 
 
 def following(
-    english: English, old: Network, new: Network, mandarin: Examples, mixed: Examples, steps: int
+    english: English,
+    old: Network,
+    new: Network,
+    framings: tuple[Framing, Framing],
+    mandarin: Examples,
+    mixed: Examples,
+    steps: int,
 ) -> English:
     """The English of `old`, for a network that was trained on from it with another speaker.
 
-    An affine map, fitted on Mandarin, takes the old speaker's spectra to the new one's. The English
-    encoder then learns to make the new network say what the map makes of the old one's English.
+    The old network is given the warp of frequency and the mean outputs that bring its Mandarin
+    nearest to the new one's. The English encoder then learns to make the new network say English as
+    that one does. A regression from one speaker to the other would be nearer, but muffled.
     """
-    teacher, student = Bilingual(old, english), Bilingual(new, english)
-    given = mandarin.draw(np.random.default_rng(0), _MAP_SEGMENTS)
-    before, after = (each(*given).flatten(0, 1).double() for each in (teacher, student))
-    spread = before.std(0) + 1e-6
-    centred, moves = (before - before.mean(0)) / spread, after - before
-    gram = centred.T @ centred + _RIDGE * len(centred) * torch.eye(len(spread))
-    slope = (torch.linalg.solve(gram, centred.T @ moves) / spread[:, None]).float()
-    offset = (moves.mean(0) - before.mean(0) @ slope.double()).float()
-
-    def mapped(*inputs: torch.Tensor) -> torch.Tensor:
-        outputs = teacher(*inputs)
-        return outputs + outputs @ slope + offset
-
-    imitate(student, list(student.encoder.values()), mapped, mixed, steps, 3e-3)
+    student = Bilingual(new, english)
+    given = mandarin.draw(np.random.default_rng(0), _MATCHED_SEGMENTS)
+    wanted = student(*given)
+    warped = (Bilingual(old.warped(*framings, ratio), english) for ratio in _RATIOS)
+    teacher = min(warped, key=lambda x: float((x(*given) - wanted)[..., _SHAPE].var((0, 1)).sum()))
+    offset = (wanted - teacher(*given)).mean((0, 1))
+    weights = list(student.encoder.values())
+    imitate(student, weights, lambda *inputs: teacher(*inputs) + offset, mixed, steps)
     return student.english()

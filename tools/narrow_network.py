@@ -23,7 +23,6 @@ from shengyun.pipeline import plan
 from shengyun.voices.voice import Voice, save_voice
 
 INNER, STEPS = 64, 12_000
-_RATE = 3e-3
 _SPEEDS, _PITCH_RANGES = (0.5, 0.8, 1, 1, 1, 1, 1.2, 1.5, 3), (0.5, 1, 1, 1, 1.5)
 
 
@@ -52,7 +51,7 @@ def narrowed(voice: Voice, given: Examples, inner: int, steps: int) -> tuple[Net
         arrays |= {name: arrays[name][..., order[:inner]].copy() for name in (conv, f"{conv}_bias")}
     student = Bilingual(Network(arrays), voice.english)
     weights = [x for name, x in student.network.arrays.items() if name not in encoder_shapes(0, 0)]
-    error = imitate(student, weights, teacher, given, steps, _RATE)
+    error = imitate(student, weights, teacher, given, steps)
     return student.network.export(), error
 
 

@@ -39,14 +39,14 @@ def test_english_follows_a_network_whose_states_have_moved_and_whose_speaker_has
     """Its Mandarin encoder and its biases have moved by as much, in opposite directions."""
     random, old = np.random.default_rng(0), VOICE.network
     framing, shift = VOICE.acoustics.framing, random.normal(0, 0.5, old.sizes[0]).astype("f")
-    other = old.warped(framing, framing, 0.9)
+    other = old.warped(framing, framing, 0.88)
     moved = {"states_bias": old.arrays["states_bias"] + np.tile(shift, 5)}
     new = Network(other.arrays | moved | {"frame_bias": old.arrays["frame_bias"] - shift})
     hanzi = "".join(map(chr, random.integers(0x4E00, 0x9000, 400)))
     texts = hanzi, "Please bring the yellow books with you."
     mandarin, mixed = (Examples(planned(text), VOICE.acoustics) for text in texts)
     with computing(1):
-        followed = following(VOICE.english, old, new, mandarin, mixed, 50)
+        followed = following(VOICE.english, old, new, (framing, framing), mandarin, mixed, 50)
 
     given = mixed.draw(random)
     wanted = Bilingual(other, VOICE.english)(*given)

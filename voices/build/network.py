@@ -41,7 +41,7 @@ _MOST_SPEED = {True: 2.0, False: 1.3}  # for isolated words, and for sentences
 #: The most steps on features, from nothing and from the default network, and their share of time.
 _FEATURE_STEPS, _FEATURE_SHARE = {True: 3000, False: 400}, 0.15
 _MOST_EPOCHS, _LEAST_STEPS = 100, 400  # after which a small corpus is only learnt by heart
-_ENGLISH_STEPS = 1500  # at the most, and no more than the network had
+_ENGLISH_STEPS = 800  # at the most, and no more than the network had
 _CHECKPOINT_SECONDS = 60
 _LEAST_FRAMES = 200  # of held-out sound, for a loss to be measured on it
 _MOST_THREADS = 4  # the matrices are too small for more
@@ -137,9 +137,12 @@ def inherited_english(
         )
         for read, english in ((said, None), (sentences("".join(texts)), start.english))
     )  # fmt: skip
-    old = start.network.warped(start.acoustics.framing, acoustics.framing)
+    networks, framings = (
+        (start.network, voice.network),
+        (start.acoustics.framing, acoustics.framing),
+    )
     with computing(1):
-        return following(start.english, old, voice.network, mandarin, mixed, steps).arrays
+        return following(start.english, *networks, framings, mandarin, mixed, steps).arrays
 
 
 def training_set(
