@@ -95,6 +95,11 @@ class Sentence:
 
 def as_one(parts: Sequence[Sentence]) -> Sentence:
     """Sentences in a row as one, of the last one's kind. What markup asks of them is not kept."""
+    if len(parts) == 1:
+        only = parts[0]
+        whole = Sentence(only.text, only.syllables, only.words, only.kind, unread=only.unread)
+        whole.english, whole.bookmarks = only.english, only.bookmarks
+        return whole
     firsts = accumulate((len(part.syllables) for part in parts), initial=0)
     return Sentence(
         "".join(part.text for part in parts),

@@ -5,23 +5,22 @@ or has no question word at all.
 """
 
 import re
-from dataclasses import replace
 
 from shengyun.frontend.sentence import CLAUSE_BREAK, EnglishWord, Kind, Sentence
 
 #: The first that is found decides. A group named `focus` is what the question asks about.
-_QUESTIONS: dict[Kind, re.Pattern[str]] = {
-    "question": re.compile(r"(?<!干)[吗嘛](?=，|$)|(?<![什怎多这那要])么$|难道|岂[不非能]|莫非"),
-    "a-not-a question": re.compile(
+_QUESTIONS: dict[Kind, str] = {
+    "question": r"(?<!干)[吗嘛](?=，|$)|(?<![什怎多这那要])么$|难道|岂[不非能]|莫非",
+    "a-not-a question": (
         r"(?P<focus>(?P<verb>[^，不没]{1,2})[不没](?P=verb)|[是能可]否)|(?<=[^，])(?:没有?|不)$"
     ),
-    "wh-question": re.compile(
+    "wh-question": (
         r"(?P<focus>为[什甚]么|怎[么样]样?|多少|干[吗嘛]|[为如]何|何[时处必]|咋"
         r"|(?<![好十前这那没])几(?![乎何])|(?<![很好许太更不差最])多[大久高远长重深宽厚]"
         r"|(?:谁|[什甚]么|啥|哪(?!怕)[里个些]?)(?![^，]{0,2}[都也]))"  # 什么都 and 谁也 mean "any"
     ),
-    "alternative question": re.compile(r"是.+还是|[^，]{3}，?还是"),
-    "guess": re.compile(r"吧$"),
+    "alternative question": r"是.+还是|[^，]{3}，?还是",
+    "guess": r"吧$",
 }
 _WH_WORD = "(?:what|when|where|which|who|whom|whose|why|how)"
 _AUXILIARY = (
@@ -37,26 +36,30 @@ _ENGLISH_QUESTIONS: dict[Kind, str] = {
 }
 
 
-def classify(sentence: Sentence) -> Sentence:
-    """A question with its own kind and focus. Any other sentence is given back as it is."""
-    if sentence.kind != "question":
-        return sentence
-    text, owners = "", list[int]()  # a hanzi for each syllable, and a mark at each clause break
-    sounded = {index for word in sentence.english for index in range(word.start, word.end)}
-    for index, syllable in enumerate(sentence.syllables):
-        is_last = index == len(sentence.syllables) - 1
-        char = "英" if index in sounded else syllable.char[:1]
-        added = char + "，" * (syllable.break_after >= CLAUSE_BREAK and not is_last)
-        text, owners = text + added, owners + [index] * len(added)
+def classify(sentence: Sentence) -> None:
+    """Give a question its own kind and focus. Any other sentence is left as it is."""
+    if sentence.kind == "question":
+        sentence.kind, sentence.focus = _chinese_question(sentence) or _english_question(sentence)
+
+
+def _chinese_question(sentence: Sentence) -> tuple[Kind, range] | None:
+    chars = [syllable.char[:1] for syllable in sentence.syllables]
+    for word in sentence.english:
+        chars[word.start : word.end] = "英" * (word.end - word.start)
+    for index, syllable in enumerate(sentence.syllables[:-1]):
+        if syllable.break_after >= CLAUSE_BREAK:
+            chars[index] += "，"
+    text = "".join(chars)
     for kind, pattern in _QUESTIONS.items():
-        if found := pattern.search(text):
-            start, end = found.span("focus") if "focus" in pattern.groupindex else (-1, -1)
-            focus = range(owners[start], owners[end - 1] + 1) if start >= 0 else range(0)
-            return replace(sentence, kind=kind, focus=focus)
-    return _classify_english(sentence)
+        if found := re.search(pattern, text):
+            start, end = found.span("focus") if "focus" in found.re.groupindex else (-1, -1)
+            if start < 0:
+                return kind, range(0)
+            return kind, range(start - text.count("，", 0, start), end - text.count("，", 0, end))
+    return None
 
 
-def _classify_english(sentence: Sentence) -> Sentence:
+def _english_question(sentence: Sentence) -> tuple[Kind, range]:
     """By the last clause that opens as an English question does."""
     clauses: list[list[EnglishWord]] = []
     for word in sentence.english:
@@ -69,7 +72,7 @@ def _classify_english(sentence: Sentence) -> Sentence:
         for kind, pattern in _ENGLISH_QUESTIONS.items():
             if found := re.match(pattern, text):
                 if kind != "wh-question":
-                    return replace(sentence, kind=kind)
+                    return kind, range(0)
                 asking = words[text.count(" ", 0, found.start("focus"))]
-                return replace(sentence, kind=kind, focus=range(asking.start, asking.end))
-    return sentence
+                return kind, range(asking.start, asking.end)
+    return "question", range(0)

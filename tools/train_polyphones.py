@@ -47,7 +47,7 @@ from softmax import softmax_fit
 from standard_readings import write_readings
 
 from shengyun.base.files import write_file
-from shengyun.frontend.reading.dictionary.entries import FIXED, UNLISTED, DictionaryEntry
+from shengyun.frontend.reading.dictionary.entries import FIXED, UNLISTED
 from shengyun.frontend.reading.dictionary.lookup import DICTIONARY
 from shengyun.frontend.reading.dictionary.sources import DATA
 from shengyun.frontend.reading.polyphones.citation import citations
@@ -130,13 +130,11 @@ def fit(given: list[Example]) -> bytes:
 
 def _contradicted(given: list[Example]) -> list[str]:
     """The listed words that the model may overrule. One stray label does not unfix a word."""
-    against: defaultdict[DictionaryEntry, float] = defaultdict(float)
+    against: defaultdict[tuple[str, str], float] = defaultdict(float)
     for example in given:
-        against[example.word] += example.weight * example.contradicts
+        against[example.word.text, example.word.source] += example.weight * example.contradicts
     least = {FIXED: OWN_WEIGHT}
-    return sorted(
-        {word.text for word, sum_ in against.items() if sum_ >= least.get(word.source, 1)}
-    )
+    return sorted(word for (word, source), sum_ in against.items() if sum_ >= least.get(source, 1))
 
 
 def _constant(given: list[Example]) -> list[str]:

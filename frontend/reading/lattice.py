@@ -1,14 +1,20 @@
 """The word lattice: every listed word of a script, and the places that no word may cross."""
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
+from shengyun.frontend.reading.bounded_cache import BoundedCache
 from shengyun.frontend.reading.dictionary.entries import GIVEN, UNSPOKEN, DictionaryEntry
-from shengyun.frontend.reading.dictionary.lookup import DICTIONARY
+from shengyun.frontend.reading.dictionary.lookup import DICTIONARY, WordsByStart
 from shengyun.frontend.reading.surnames import titled_surnames
 from shengyun.frontend.script import Script
 
 _REACH = 3  # hanzi on each side of a given one, within which its word is sought
+#: Written-out numbers, whose hanzi all have their commonest readings.
+_NUMBERS: BoundedCache[str, DictionaryEntry] = BoundedCache(
+    lambda text: replace(DICTIONARY.unlisted[text, "m"], polyphones=()), 1_000
+)
 
 
 class Lattice(NamedTuple):
@@ -16,7 +22,7 @@ class Lattice(NamedTuple):
 
     edges: list[int]  #: in order, from 0 to the length of the text
     whole: dict[int, DictionaryEntry]  #: by start: words that fill the stretch between two edges
-    words: list[list[DictionaryEntry]]  #: by start, shortest first; none is a single hanzi
+    words: WordsByStart
 
 
 def build_lattice(script: Script) -> Lattice:
@@ -51,14 +57,14 @@ def build_lattice(script: Script) -> Lattice:
             edges.add(span.end + 1)  # the 分 of 14:32 begins no word
     for start, end in _numbers(script).items():
         if not any(start <= at < end - 1 for at in asked):
-            whole[start] = DICTIONARY.make_entry(text[start:end], "m")._replace(polyphones=())
+            whole[start] = _NUMBERS[text[start:end]]
             edges.difference_update(range(start + 1, end))
-    lattice = Lattice(sorted(edges), whole, [[]] * len(text))
+    lattice = Lattice(sorted(edges), whole, [()] * len(text))
     for start, end in pairwise(lattice.edges):
         if start not in whole:
             lattice.words[start:end] = DICTIONARY.find_all(text, start, end)
     for at, words in enumerate(lattice.words if given else ()):
-        lattice.words[at] = [word for word in words if _agrees(word, at, given)]
+        lattice.words[at] = tuple(word for word in words if _agrees(word, at, given))
     return lattice
 
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import compress, pairwise
 
@@ -22,7 +23,7 @@ from shengyun.frontend.reading.tones.neutral import (
 )
 from shengyun.frontend.reading.tones.sandhi import HanziContext, raised_thirds
 from shengyun.frontend.reading.verse import classical_readings, metre, verse_lines
-from shengyun.frontend.reading.word_structure import STRENGTH_STEP, WORD_STRUCTURES
+from shengyun.frontend.reading.word_structure import STRENGTH_STEP, WORD_STRUCTURES, WordStructure
 from shengyun.frontend.script import BY_USER, Script
 from shengyun.frontend.sentence import (
     CLAUSE_BREAK,
@@ -39,6 +40,10 @@ from shengyun.frontend.sentence import (
 from shengyun.frontend.sentence_types import classify
 
 _CLAUSE_MARKS = frozenset("，、；：。！？…—～（）,;:.!?()")
+_BETWEEN_VERBS = frozenset("了一不")  #: 看了看
+_BY_CONTEXT = UNITS | {
+    char for char, _ in READING_ROLES
+}  #: hanzi whose role the context may change
 _CLOSING_QUOTES = frozenset("”’》」』〉】")
 #: Syllables that cannot be spelt with the retroflex ending.
 _NEVER_RETROFLEX = re.compile(r"(?:.*r|h?m|n|h?ng|e|)\d?")
@@ -46,7 +51,9 @@ _NEVER_RETROFLEX = re.compile(r"(?:.*r|h?m|n|h?ng|e|)\d?")
 
 def read_script(script: Script) -> Sentence:
     """The sentence that a script is read as."""
-    return classify(Reader(script).read())
+    sentence = Reader(script).read()
+    classify(sentence)
+    return sentence
 
 
 class Reader:
@@ -56,7 +63,7 @@ class Reader:
         self.script = script
         lines = verse_lines(script)
         self.verse: set[int] = set().union(*lines)
-        self.metre = metre(lines)
+        self.metre = metre(lines) if lines else {}
         if self.metre:
             caesuras = {at: level for at, level in self.metre.items() if level}
             script = replace(script, breaks=caesuras | script.breaks)
@@ -79,7 +86,7 @@ class Reader:
                 self.given.add(span.start)
         self.pinyin = self.citations.copy()  #: "" for a character that is no syllable
         self.levels = [NO_BREAK] * len(script.text)  #: of the break after each character
-        self.strengths: list[float] = []  #: of the boundary after each character
+        self.strengths = [-STRENGTH_STEP] * len(script.text)  #: of the boundary after each
         self.words: list[Word] = []
         self.unread = list(script.unread)
         self.asked = dict.fromkeys(script.pauses, PHRASE_BREAK) | script.breaks
@@ -91,10 +98,11 @@ class Reader:
         """Phrase the clauses, and apply third-tone sandhi."""
         scores = BREAKS.character_scores(self.segmented.context)
         for clause in self.clauses:
-            levels, strengths = phrase(clause, *BREAKS.odds(clause, scores))
-            for end, level, strength in zip(clause.lasts[:-1], levels, strengths):
-                self.levels[end] = level
-                self.strengths[end] = STRENGTH_STEP * level + strength
+            if len(clause.lasts) > 1:
+                levels, strengths = phrase(clause, *BREAKS.odds(clause, scores))
+                for end, level, strength in zip(clause.lasts[:-1], levels, strengths):
+                    self.levels[end] = level
+                    self.strengths[end] = STRENGTH_STEP * level + strength
         for at, level in self.metre.items():
             self.levels[at] = level
         for start, size in self.script.tokens.items():
@@ -123,19 +131,21 @@ class Reader:
     def _add_words(self) -> None:
         asked, at, previous = self.asked, 0, TEXT_EDGE
         for word in self.segmented.words:
-            if word.tag == UNSPOKEN:
-                self._pass_over(word.text, at)
-            elif word.tag == "eng" and at in self.script.english:
+            text, tag = word.text, word.tag
+            if tag == UNSPOKEN:
+                self._pass_over(text, at)
+            elif tag == "eng" and at in self.script.english:
                 self._add_english(word, at)
             else:
                 self._add_word(word, at, previous)
-            at, previous = at + len(word.text), word
-            if at - 1 in asked:
+            at += len(text)
+            previous = word
+            if asked and at - 1 in asked:
                 self._break(at - 1, asked[at - 1])
         self._break(at - 1, NO_BREAK, last=True)
 
     def _pass_over(self, char: str, at: int) -> None:
-        self.strengths.append(0)
+        self.strengths[at] = 0
         if char in _CLAUSE_MARKS:
             self._break(at, CLAUSE_BREAK)
         elif char not in _CLOSING_QUOTES:
@@ -145,68 +155,87 @@ class Reader:
 
     def _add_english(self, word: DictionaryEntry, start: int) -> None:
         """One subword, as long as it is in English."""
-        size, (roles, sizes, joined, lasts) = len(word.text), self.clause
-        roles.append("NOUN")
-        sizes.append(min(sum(phone[-1].isdigit() for phone in self.script.english[start][1]), 4))
-        joined.append(None)
-        lasts.append(start + size - 1)
-        self.strengths += [0.0] * size
+        size, clause = len(word.text), self.clause
+        clause.roles.append("NOUN")
+        clause.sizes.append(
+            min(sum(phone[-1].isdigit() for phone in self.script.english[start][1]), 4)
+        )
+        clause.joined.append(None)
+        clause.lasts.append(start + size - 1)
+        self.strengths[start : start + size] = [0.0] * size
         self.given.update(range(start, start + size))
         self.words.append(Word(word.text, word.tag, size))
 
     def _add_word(self, word: DictionaryEntry, start: int, previous: DictionaryEntry) -> None:
-        text, (roles, sizes, joined, lasts) = word.text, self.clause
-        structure = WORD_STRUCTURES[text, word.tag]
-        if len(text) > 1:
-            roles += structure.roles
-        elif previous.text in ("了", "一", "不") and self._is_reduplicant(start):
-            roles[-1] = "aspect"
-            roles.append("reduplicant")
-        elif role := READING_ROLES.get((text, self.citations[start])):
-            roles.append(role)
-        elif text in UNITS and roles and roles[-1] in ("num", "NUM"):
-            roles.append("unit")
-        elif structure.roles == ("place",) and (not roles or roles[-1] in BEFORE_NOUNS):
-            roles.append("prefix")  # 上 in 在上学期, rather than in 桌子上
+        text, clause = word.text, self.clause
+        structure, size = WORD_STRUCTURES[word], len(text)
+        if role := structure.plain_role:
+            clause.roles.append(role)
+            clause.sizes.append(size)
+            clause.lasts.append(start + size - 1)
         else:
-            roles += structure.roles
-        sizes += structure.sizes
-        joined += structure.joined
-        self.strengths += structure.strengths
-        for last in structure.lasts:
-            lasts.append(start + last)
+            clause.roles += structure.roles
+            clause.sizes += structure.sizes
+            clause.lasts += [start + last for last in structure.lasts]
+            clause.joined += [True] * (len(structure.sizes) - 1)
+            for index in structure.tightest:
+                self.strengths[start + index] = -2 * STRENGTH_STEP
+        clause.joined.append(None)
+        if size == 1 and (
+            text in _BY_CONTEXT or role == "place" or previous.text in _BETWEEN_VERBS
+        ):
+            self._change_role(start, previous)
         if word.source == GIVEN:
             if word.tag != "eng":
-                self.given.update(range(start, start + len(text)))
+                self.given.update(range(start, start + size))
         else:
-            if start in self.verse:  # every syllable is full, and only 一 and 不 change
-                for index in structure.ruled:
-                    if text[index] in "一不":
-                        self._apply_rule(start + index, word, index, previous)
+            if not role or previous.text == text[0]:
+                self._change_tones(word, structure, start, previous)
+            if "儿" not in text or start in self.verse:
                 self.words.append(structure.word)
                 return
-            if structure.neutral:
-                self._neutralise(structure.neutral, text, start)
-            elif previous.text == text[0] and text in SEPARABLE_VERBS and start not in self.given:
-                self.pinyin[start] = self.citations[start][:-1] + "5"
-            for index in structure.ruled:
-                self._apply_rule(start + index, word, index, previous)
-            if "儿" not in text:
-                self.words.append(structure.word)
-                return
-        if size := sum(map(bool, self.pinyin[start : start + len(text)])):
+        if size := sum(map(bool, self.pinyin[start : start + size])):
             self.words.append(Word(text, word.tag, size))
         elif self.words:
             self.words[-1] = self.words[-1]._replace(text=self.words[-1].text + text)
 
+    def _change_role(self, at: int, previous: DictionaryEntry) -> None:
+        """Of the last subword, which is a hanzi and a word."""
+        char, roles = self.script.text[at], self.clause.roles
+        before = roles[-2] if len(roles) > 1 else ""
+        if previous.text in _BETWEEN_VERBS and self._is_reduplicant(at):
+            roles[-2:] = "aspect", "reduplicant"
+        elif role := READING_ROLES.get((char, self.citations[at])):
+            roles[-1] = role
+        elif char in UNITS and before in ("num", "NUM"):
+            roles[-1] = "unit"
+        elif roles[-1] == "place" and (not before or before in BEFORE_NOUNS):
+            roles[-1] = "prefix"  # 上 in 在上学期, rather than in 桌子上
+
+    def _change_tones(
+        self, word: DictionaryEntry, structure: WordStructure, start: int, previous: DictionaryEntry
+    ) -> None:
+        text = word.text
+        if start in self.verse:  # every syllable is full, and only 一 and 不 change
+            for index in structure.ruled:
+                if text[index] in "一不":
+                    self._apply_rule(start + index, word, index, previous)
+            return
+        if structure.neutral:
+            self._neutralise(structure.neutral, text, start)
+        elif previous.text == text[0] and text in SEPARABLE_VERBS and start not in self.given:
+            self.pinyin[start] = self.citations[start][:-1] + "5"
+        for index in structure.ruled:
+            self._apply_rule(start + index, word, index, previous)
+
     def _is_reduplicant(self, at: int) -> bool:
         """Whether this is the second verb of 看了看, 想一想 or 去不去."""
-        text, (roles, sizes, *_) = self.script.text, self.clause
-        if len(roles) < 2 or sizes[-2] != 1 or text[at] != text[at - 2]:
+        text, roles, sizes = self.script.text, self.clause.roles, self.clause.sizes
+        if len(roles) < 3 or sizes[-3] != 1 or text[at] != text[at - 2]:
             return False
-        return text[at - 1] != "一" or roles[-2] in ("verb", "result")  # not 一天一天
+        return text[at - 1] != "一" or roles[-3] in ("verb", "result")  # not 一天一天
 
-    def _neutralise(self, indices: tuple[int, ...], word: str, start: int) -> None:
+    def _neutralise(self, indices: Iterable[int], word: str, start: int) -> None:
         for index in indices:
             if (at := start + index) in self.given:
                 continue
@@ -255,7 +284,8 @@ class Reader:
         every = map(Syllable, script.text, script.offsets, self.citations, pinyin, levels)
         syllables = list(compress(every, pinyin))
         sentence = Sentence(script.text, syllables, self.words, script.kind, script.ends_paragraph)
-        sentence.unread = sorted(self.unread, key=lambda unread: unread.offset)
+        if self.unread:
+            sentence.unread = sorted(self.unread, key=lambda unread: unread.offset)
         sentence.bookmarks = script.bookmarks
         for at, seconds in script.pauses.items():
             index = bisect_right(places, at) - 1

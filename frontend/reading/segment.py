@@ -4,6 +4,8 @@ A path costs what its words cost, less the tagger's log odds of a word's end at 
 """
 
 import re
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -11,7 +13,7 @@ from typing import NamedTuple
 from shengyun.frontend.hanzi import SPOKEN_DIGITS
 from shengyun.frontend.reading.breaks.subwords import ROUGH_DIGITS
 from shengyun.frontend.reading.dictionary.entries import NEVER, DictionaryEntry
-from shengyun.frontend.reading.dictionary.lookup import DICTIONARY
+from shengyun.frontend.reading.dictionary.lookup import DICTIONARY, WordsByStart
 from shengyun.frontend.reading.lattice import build_lattice
 from shengyun.frontend.reading.tagger import (
     FIRST_TAG,
@@ -57,7 +59,7 @@ class SegmentedText(NamedTuple):
 
     text: str
     words: list[DictionaryEntry]
-    lattice: list[list[DictionaryEntry]]
+    lattice: WordsByStart
     context: Context
     tags: list[str]  #: the tagger's, for each character
 
@@ -93,21 +95,22 @@ def _viterbi(segmented: SegmentedText, gains: list[float], first: int, stop: int
     """Add the words of `first:stop`. Viterbi from the right; a tie goes to the longer word."""
     text, lattice = segmented.text[first:stop], segmented.lattice[first:stop]
     size, gains, tags = len(text), gains[first:stop], segmented.tags[first:stop]
-    chars = list(map(DICTIONARY.characters.__getitem__, text))
+    characters = DICTIONARY.characters
+    chars = [characters[char] for char in text]
     counts = not _IN_NUMERALS.isdisjoint(text)
     numerals = dict(map(re.Match.span, _numerals().finditer(text))) if counts else {}
     costs = [0.0] * (size + 1)  #: of a cut before each character, and of all that follows
     best: list[DictionaryEntry | tuple[int, str]] = [(0, "")] * size
     for start in range(size - 1, -1, -1):
-        char = chars[start]
+        char, gain = chars[start], gains[start]
         choice: DictionaryEntry | tuple[int, str] = char.alone
         least = char.alone.cost + costs[start + 1]
         for entry in lattice[start]:
             if (cost := entry.cost + costs[start + len(entry.text)]) <= least:
                 least, choice = cost, entry
-        if gains[start] < _SURE_CUT and start + 1 < size:
+        if gain < _SURE_CUT and start + 1 < size:
             second = chars[start + 1]
-            if gains[start] < 0 and tags[start] in _OPEN_TAGS:
+            if gain < 0 and tags[start] in _OPEN_TAGS:
                 cost = _NEW_WORD + char.alone.cost + second.alone.cost + costs[start + 2]
                 # A polyphone stays alone, since its model knows it best that way.
                 if cost < least and len(char.readings) == len(second.readings) == 1:
@@ -122,7 +125,7 @@ def _viterbi(segmented: SegmentedText, gains: list[float], first: int, stop: int
                     cost = _THREE_HANZI_NAME + surname + given + costs[start + 3]
                     if cost < least:
                         least, choice = cost, (start + 3, "nr")
-            if char.foreign < NEVER and chars[start + 1].foreign < NEVER:
+            if char.foreign < NEVER and second.foreign < NEVER:
                 spelling = _FOREIGN_NAME + char.foreign
                 for end in range(start + 2, min(size, start + _LONGEST_FOREIGN_NAME) + 1):
                     if (spelling := spelling + chars[end - 1].foreign) >= NEVER:
@@ -144,9 +147,9 @@ def _viterbi(segmented: SegmentedText, gains: list[float], first: int, stop: int
         start += len(choice.text)
 
 
-def _unlisted(text: str, tag: str, rivals: list[DictionaryEntry]) -> DictionaryEntry:
+def _unlisted(text: str, tag: str, rivals: Iterable[DictionaryEntry]) -> DictionaryEntry:
     """A rare word that looks like a name or numeral is still that word."""
     for entry in rivals:
         if entry.text == text:
-            return entry._replace(tag=tag) if entry.cost == NEVER or tag == "m" else entry
-    return DICTIONARY.make_entry(text, tag)
+            return replace(entry, tag=tag) if entry.cost == NEVER or tag == "m" else entry
+    return DICTIONARY.unlisted[text, tag]

@@ -66,13 +66,13 @@ def input_names(text: str, lattice: Lattice) -> list[str]:
     names = [""] * (SLOTS * size)
     names[: size - 1] = text
     for start, found in enumerate(lattice.words):
-        for word, cost, tag, _, _, _ in found:
-            if (length := len(word)) == 2:
-                names[size + start] = word
-                names[2 * size + start] = _PAIR_NAMES[tag, cost // _COST_BAND]
+        for word in found:
+            if (length := len(word.text)) == 2:
+                names[size + start] = word.text
+                names[2 * size + start] = _PAIR_NAMES[word.tag, word.cost // _COST_BAND]
             else:
                 at = 3 * size + start
-                names[at : at + length] = _PLACE_NAMES[tag, length]
+                names[at : at + length] = _PLACE_NAMES[word.tag, length]
     for start, entry in lattice.whole.items():
         if entry.tag == "eng":
             names[start : start + len(entry.text)] = LATIN * len(entry.text)

@@ -1,11 +1,12 @@
 """The prosodic structure of a word, whatever its context, worked out once."""
 
-from itertools import accumulate
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from shengyun.frontend.reading.bounded_cache import BoundedCache
 from shengyun.frontend.reading.breaks.roles import role_of
 from shengyun.frontend.reading.breaks.subwords import subwords
+from shengyun.frontend.reading.dictionary.entries import DictionaryEntry
 from shengyun.frontend.reading.tones.neutral import neutral_hanzi
 from shengyun.frontend.reading.tones.spoken import RULES
 from shengyun.frontend.sentence import Word
@@ -16,44 +17,37 @@ STRENGTH_STEP = 100.0
 _RULED = frozenset([*RULES, "儿"])
 
 
-class WordStructure(NamedTuple):
-    """A word's subwords, inner boundary strengths and neutral tones."""
+@dataclass(slots=True)
+class WordStructure:
+    """A word's subwords and neutral tones."""
 
     word: Word
-    roles: tuple[str, ...]  #: of each subword
-    sizes: tuple[int, ...]  #: of each subword, in syllables
-    lasts: tuple[int, ...]  #: the last hanzi of each subword
-    joined: tuple[bool | None, ...]  #: see `Clause`
-    strengths: tuple[float, ...]  #: of the boundary after each hanzi
-    neutral: tuple[int, ...] = ()  #: the hanzi that have no tone
-    ruled: tuple[int, ...] = ()  #: the others that have rules of their own
+    #: Its role, if it is one subword of one or two hanzi with no tone rule. The rest is then empty.
+    plain_role: str
+    roles: Sequence[str] = ()  #: of each subword
+    sizes: Sequence[int] = ()  #: of each subword, in syllables
+    lasts: Sequence[int] = ()  #: the last hanzi of each subword
+    tightest: Sequence[int] = ()  #: the hanzi that begin a pair within a subword of three
+    neutral: Sequence[int] = ()  #: the hanzi that have no tone
+    ruled: Sequence[int] = ()  #: the others that have rules of their own
 
 
-def _structure(key: tuple[str, str]) -> WordStructure:
-    text, tag = key
-    size = len(text)
-    if size < 3 and _RULED.isdisjoint(text) and not neutral_hanzi(text, False):  # most words
-        word, inside = Word(text, tag, size), (-STRENGTH_STEP,) * size
-        return WordStructure(word, (role_of(text, tag),), (size,), (size - 1,), (None,), inside)
-    parts = subwords(text, tag)
-    strengths: list[float] = []
-    neutral: list[int] = []
-    for part in parts:
-        neutral += [len(strengths) + index for index in part.neutral]
-        strengths += [-STRENGTH_STEP] * len(part.text)
-        if len(part.text) > 2:
-            strengths[part.right_branching - len(part.text)] = -2 * STRENGTH_STEP
+def _structure(word: DictionaryEntry) -> WordStructure:
+    text, tag, size = word.text, word.tag, len(word.text)
+    if size < 3 and _RULED.isdisjoint(text) and not (size == 2 and neutral_hanzi(text, False)):
+        return WordStructure(Word(text, tag, size), role_of(text, tag))
+    roles, sizes, lasts, tightest, neutral, start = [], [], [], [], [], 0
+    for part, role, right_branching, toneless in subwords(text, tag):
+        roles.append(role)
+        sizes.append(len(part) - part.count("儿", 1))
+        neutral += [start + index for index in toneless]
+        if len(part) > 2:
+            tightest.append(start + right_branching)
+        start += len(part)
+        lasts.append(start - 1)
     ruled = [i for i, c in enumerate(text) if c in _RULED and i not in neutral]
-    return WordStructure(
-        Word(text, tag, size),
-        tuple([part.role for part in parts]),
-        tuple([len(part.text) - part.text.count("儿", 1) for part in parts]),
-        tuple(accumulate([len(part.text) for part in parts], initial=-1))[1:],
-        (True,) * (len(parts) - 1) + (None,),
-        tuple(strengths),
-        tuple(neutral),
-        tuple(ruled),
-    )
+    numbers = [tuple(each) for each in (sizes, lasts, tightest, neutral, ruled)]
+    return WordStructure(Word(text, tag, size), "", tuple(roles), *numbers)
 
 
 WORD_STRUCTURES = BoundedCache(_structure, 8_000)

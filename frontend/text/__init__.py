@@ -8,7 +8,12 @@ from typing import TYPE_CHECKING
 from shengyun.base.errors import ShengyunError
 from shengyun.frontend.script import Language, Script, Span
 from shengyun.frontend.text.lexicon_matching import Lexicon
-from shengyun.frontend.text.splitting import MARKUP_OPENER, RawSentence, SentenceSplitter
+from shengyun.frontend.text.splitting import (
+    MARKUP_OPENER,
+    RawSentence,
+    SentenceSplitter,
+    lone_sentence,
+)
 from shengyun.frontend.text.traditional import simplify
 
 if TYPE_CHECKING:
@@ -31,6 +36,10 @@ def scripts(text: str | Iterable[str], lexicon: Lexicon | None = None) -> Iterat
 
     `text` may come in pieces, cut anywhere: the scripts are those of the pieces joined.
     """
+    if isinstance(text, str) and (lone := lone_sentence(text)):
+        script, _ = _script(lone, lexicon, {}, {}, False)
+        yield from _within_bounds(script)
+        return
     pieces: Iterator[str] = iter((text,)) if isinstance(text, str) else _checked(text)
     head, is_ssml = _detect_ssml(pieces)
     head, sign = _detect_lone_sign(head, pieces, lexicon)
@@ -56,14 +65,9 @@ def scripts(text: str | Iterable[str], lexicon: Lexicon | None = None) -> Iterat
             in_english = ssml.is_english_by_default(sentence.start + len(sentence.text), in_english)
         overrides, forced = document.overrides if document else {}, ssml.languages if ssml else {}
         script, in_english = _script(sentence, lexicon, overrides, forced, in_english)
-        script.kind, script.finished = sentence.kind, sentence.finished
-        script.ends_paragraph = sentence.ends_paragraph
         if document:
             document.map_to_source(script, sentence.start + len(sentence.text))
-        while len(script.text) > LONGEST:
-            yield _split_off_front(script)
-        if script.text or script.unread or script.pauses or script.bookmarks:
-            yield script
+        yield from _within_bounds(script)
     if ssml and (rest := ssml.remainder()):
         yield rest
 
@@ -77,13 +81,24 @@ def _script(
 ) -> tuple[Script, bool]:
     """The script of a sentence, and whether the text is in English after it."""
     text, start = sentence.text, sentence.start
-    if _PLAIN.fullmatch(text):
-        simple = simplify(text)
-        if not lexicon or not any(chain(lexicon.places(text), lexicon.places(simple))):
-            return Script(simple, list(range(start, start + len(text)))), False
-    from shengyun.frontend.text.normalising import normalise
+    simple = simplify(text) if _PLAIN.fullmatch(text) else ""
+    if simple and not (lexicon and any(chain(lexicon.places(text), lexicon.places(simple)))):
+        script, in_english = Script(simple, list(range(start, start + len(text)))), False
+    else:
+        from shengyun.frontend.text.normalising import normalise
 
-    return normalise(sentence, lexicon, marked_up, forced, in_english)
+        script, in_english = normalise(sentence, lexicon, marked_up, forced, in_english)
+    script.kind, script.finished = sentence.kind, sentence.finished
+    script.ends_paragraph = sentence.ends_paragraph
+    return script, in_english
+
+
+def _within_bounds(script: Script) -> Iterator[Script]:
+    """The script in parts of up to `LONGEST` characters, unless it is empty."""
+    while len(script.text) > LONGEST:
+        yield _split_off_front(script)
+    if script.text or script.unread or script.pauses or script.bookmarks:
+        yield script
 
 
 def _checked(pieces: Iterable[str]) -> Iterator[str]:

@@ -27,7 +27,9 @@ _PICTURES = (
     (0x2934, 0x2935), (0x2B00, 0x2BFF), (0xFE00, 0xFE0F), (0x1F000, 0x1F0FF), (0x1F170, 0x1FAFF),
     (0xE0000, 0xE01EF),
 )  # fmt: skip
-_MARKDOWN = re.compile(
+# Patterns are compiled where they are used, since plain text needs none and start-up counts.
+_MARKDOWN = (
+    "(?a)"
     r"^(?:```|~~~)[\w+#-]*\s*$|^[-=*_|: \t]{3,}$"  # fences and rules
     r"|^(?:>\s*(?![\d=])|#{1,6}(?:\s+|(?![ -~]))|[-*+]\s+(?:\[[ xX]\]\s)?|-(?![ -~]|百分之))+"
     r"|^[•·※■□▲►◆◇○●]+\s*"  # bullets
@@ -36,13 +38,12 @@ _MARKDOWN = re.compile(
     r"|\x1b\[[\d;]*m"  # a terminal's colours
     r"|\[\^\w+\]:?|(?<=[^ -~])\[\d{1,3}\]"  # footnotes
     r"|(?P<kept>(?<=\d)\*{3,}(?=\d)|(?<=[\d)])\s?\*\s?(?=[\d(])|(?<=\b[a-z])\s?\*\s?(?=[a-z\d]\b))"
-    r"|\*+|~~+|`+|(?<![A-Za-z0-9])_+|_+(?![A-Za-z0-9])|\\(?=[^\w\s])|\s#+\s*$",
-    re.ASCII,
+    r"|\*+|~~+|`+|(?<![A-Za-z0-9])_+|_+(?![A-Za-z0-9])|\\(?=[^\w\s])|\s#+\s*$"
 )
-_WRAP = re.compile(f"[ \t]*[{LINE_ENDS}]+[ \t\u3000>]*")
-_SPACING = re.compile(r"[ \t]+")
-_ACCENTED = re.compile("[A-Za-züÜ][\u0300-\u036f]+")
-_CHAPTER = re.compile("第[0-9 一二三四五六七八九十百千零]+[章节回卷部篇幕课条]$")
+_WRAP = f"[ \t]*[{LINE_ENDS}]+[ \t\u3000>]*"
+_SPACING = r"[ \t]+"
+_ACCENTED = "[A-Za-züÜ][\u0300-\u036f]+"
+_CHAPTER = "第[0-9 一二三四五六七八九十百千零]+[章节回卷部篇幕课条]$"
 _PHRASE = 4  #: hanzi on each side of a space that make it a pause, as in a headline
 
 Text = tuple[str, list[int]]  #: characters, and the offset of each
@@ -64,7 +65,7 @@ def clean_up(text: str, start: int) -> Text:
 def fold(text: str) -> str:
     """Full-width and other compatibility forms as plain ones, spaced as `clean_up` would."""
     folded = "".join(map(_form, unicodedata.normalize("NFC", text))).strip()
-    return _SPACING.sub(lambda m: _spacing(m, True), folded)
+    return re.sub(_SPACING, lambda m: _spacing(m, True), folded)
 
 
 @lru_cache(maxsize=8192)
@@ -85,11 +86,11 @@ def _form(char: str) -> str:
 
 
 def _replace(
-    pattern: re.Pattern[str], by: Callable[[re.Match[str]], str], text: str, offsets: list[int]
+    pattern: str, by: Callable[[re.Match[str]], str], text: str, offsets: list[int]
 ) -> Text:
-    """`pattern.sub` that keeps the offsets. No replacement is longer than its match."""
+    """`re.sub` that keeps the offsets. No replacement is longer than its match."""
     parts, kept, done = [], [], 0
-    for match in pattern.finditer(text):
+    for match in re.finditer(pattern, text):
         new = by(match)
         parts += [text[done : match.start()], new]
         kept += offsets[done : match.start() + len(new)]
@@ -109,7 +110,7 @@ def _spacing(match: re.Match[str], segmented: bool) -> str:
         return ""
     if before[-1] < "\u2e80" and after[0] < "\u2e80":
         return " " if match[0] == " " else GAP
-    if _CHAPTER.search(before[-12:]) and len(before) < 12:
+    if re.search(_CHAPTER, before[-12:]) and len(before) < 12:
         return GAP
     if segmented:
         return ""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Set
+from dataclasses import replace
 from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 from unicodedata import category
@@ -184,7 +185,7 @@ def _covering_words(text: str, start: int, end: int) -> list[tuple[int, "Diction
     readings = citations(segmented)
     starts = accumulate((len(word.text) for word in segmented.words), initial=0)
     return [
-        (first + at, word._replace(pinyin=tuple(readings[at : at + len(word.text)])))
+        (first + at, replace(word, pinyin=tuple(readings[at : at + len(word.text)])))
         for at, word in zip(starts, segmented.words)
         if start - len(word.text) < first + at < end
     ]

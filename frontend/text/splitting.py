@@ -27,6 +27,7 @@ _STOPS = "。｡！？!?‼⁇⁈⁉"
 _COMMAS = "，,；;"
 _WEAK_MARKS = "、：…"
 _MARK = re.compile(f"[{_STOPS}.．{_COMMAS}{_WEAK_MARKS}{LINE_ENDS}{END_SENTENCE}{END_PARAGRAPH}]")
+_LONE_SENTENCE = re.compile(rf"[\w，、]{{1,{UNSPLIT - 1}}}(?<=[^\W_])[。？！]")
 _SPACES = " \t\u3000\xa0"
 _CLOSERS = "”’」』）)】》〉〕\"'*_~～`…\ufe0f\u200d" + _SPACES + PAUSE
 _QUOTES = dict(zip("“‘「【\"'`", "”’」】\"'`"))
@@ -264,6 +265,11 @@ class SentenceSplitter:
         while end < resume + layout.reach(line) and self._char(end) not in LINE_ENDS:
             end += 1
         return resume if layout.is_wrapped(line, self._text[begin:end]) else 0
+
+
+def lone_sentence(text: str) -> RawSentence | None:
+    """What the splitter would make of a whole text, if it is plainly one short sentence."""
+    return RawSentence(text, 0, _kind(text), True, True) if _LONE_SENTENCE.fullmatch(text) else None
 
 
 def _english_allowance(text: str) -> int:

@@ -5,9 +5,9 @@ subwords. tools/train_breaks.py makes reading/data/breaks.bin.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,8 @@ FARTHEST = 7  #: syllables from an end of the clause; all places beyond are alik
 Junction = tuple[str, str, int, int, bool | None]
 
 
-class Clause(NamedTuple):
+@dataclass(slots=True)
+class Clause:
     """The subwords between two punctuation marks."""
 
     roles: list[str]
@@ -65,10 +66,11 @@ class BreakModel:
         junctions, places = self._junctions, self._places
         for junction, last in zip(clause.junctions(), clause.lasts):
             before += junction[2]
-            own, place = junctions[junction], places[before, total - before]
+            word, phrase = junctions[junction]
+            word_by_place, phrase_by_place = places[before, total - before]
             left, right = scores[last], scores[last + 1]
-            words.append(own[0] + place[0] + left[0] + right[2])
-            phrases.append(own[1] + place[1] + left[1] + right[3])
+            words.append(word + word_by_place + left[0] + right[2])
+            phrases.append(phrase + phrase_by_place + left[1] + right[3])
         return words, phrases
 
     @cached_property
@@ -80,20 +82,20 @@ class BreakModel:
         return self._file["by_vector"]
 
     @cached_property
-    def _by_feature(self) -> dict[str, list[float]]:
-        return dict(zip(self._file.lines("names"), self._file["by_feature"].tolist()))
+    def _by_feature(self) -> dict[str, tuple[float, float]]:
+        return dict(zip(self._file.lines("names"), zip(*self._file["by_feature"].T.tolist())))
 
-    def _junction(self, junction: Junction) -> list[float]:
+    def _junction(self, junction: Junction) -> tuple[float, float]:
         return self._sum(junction_features(junction))
 
-    def _place(self, syllables: tuple[int, int]) -> list[float]:
+    def _place(self, syllables: tuple[int, int]) -> tuple[float, float]:
         return self._sum(place_features(*syllables))
 
-    def _sum(self, names: list[str]) -> list[float]:
+    def _sum(self, names: list[str]) -> tuple[float, float]:
         word = phrase = 0.0
         for row in filter(None, map(self._by_feature.get, names)):
             word, phrase = word + row[0], phrase + row[1]
-        return [word, phrase]
+        return word, phrase
 
 
 BREAKS = BreakModel()

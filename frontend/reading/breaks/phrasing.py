@@ -76,7 +76,7 @@ def phrase(
     clause: Clause, word_odds: list[float], phrase_odds: list[float]
 ) -> tuple[list[int], list[float]]:
     """The break after each subword of a clause (none after the last), and its strength."""
-    roles, sizes, joined, _ = clause
+    roles, sizes, joined = clause.roles, clause.sizes, clause.joined
     strengths = [*word_odds, 0]
     if False in joined:
         for at, join in enumerate(joined[:-1]):

@@ -3,6 +3,8 @@
 A role in lower case is that of a single hanzi; the same in capitals is that of a longer word.
 """
 
+from sys import intern
+
 _BY_TAG = {
     "n": "noun", "s": "noun", "j": "noun", "e": "noun", "t": "time", "v": "verb", "a": "adj",
     "b": "adj", "z": "adj", "d": "adv", "r": "pron", "p": "prep", "c": "conj", "m": "num",
@@ -55,4 +57,4 @@ def role_of(text: str, tag: str) -> str:
     role = _ROLES.get(text) or ("noun" if tag == "vn" else _BY_TAG.get(tag[0], "noun"))
     if tag in ("i", "l") and len(text) > 1:
         role = "verb"
-    return role if len(text) == 1 else role.upper()
+    return role if len(text) == 1 else intern(role.upper())

@@ -12,7 +12,7 @@ from shengyun.base.files import cache_home, write_file
 from shengyun.frontend.reading.dictionary.record_file import DamagedError, RecordFile, pack
 from shengyun.frontend.reading.dictionary.sources import DATA, package_file
 
-VERSION = 6  #: of the layout that `compiler` writes; raise it when that module's output changes
+VERSION = 7  #: of the layout that `compiler` writes; raise it when that module's output changes
 _OWN_SOURCES = ("readings.txt", "words.txt", "tags.txt", "surnames.txt")
 _KEPT_SECONDS = 7 * 86400  #: another install may still use a dictionary that this one does not
 

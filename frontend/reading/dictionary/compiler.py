@@ -1,41 +1,41 @@
 """The dictionary compiler: merges jieba's words, pypinyin's phrases and reading/data/.
 
-Each hanzi gets one record of UTF-8 text. Its first line describes the hanzi:
+Each hanzi gets one record. Its first line, in UTF-8, describes the hanzi:
 
-    readings TAB cost TAB tag TAB four name costs TAB each hanzi that follows it TAB their places
+    readings TAB count SPACE tag TAB four name costs, with tabs TAB each hanzi that follows it
 
-and each further line, in sorted order, is a word that begins with it:
+Then comes an index of little-endian 32-bit numbers: where in the record the words with each of
+those second hanzi begin, and where the last end. The words are sorted, and each is its line of
+jieba's dictionary, so that few need any work here. One with listed readings has more:
 
-    the rest of the word TAB cost TAB tag TAB source TAB readings
+    NEWLINE word SPACE count SPACE tag [TAB the letter of the source, then the readings]
 
-A cost is -10 ln(probability). Neither library is imported: only their data files are read.
+Neither library is imported: only their data files are read.
 """
 
 import json
-import math
 import re
 import unicodedata
-from collections import Counter, defaultdict
+from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterator
-from functools import cache, cached_property
+from functools import cache
+from itertools import pairwise
+from operator import itemgetter
+
+import numpy as np
 
 from shengyun.base.errors import ShengyunError
 from shengyun.frontend import phones
 from shengyun.frontend.pinyin import TONE_MARKS
-from shengyun.frontend.reading.dictionary.entries import (
-    FIXED,
-    NEVER,
-    PYPINYIN,
-    START_DIGITS,
-    UNLISTED,
-)
+from shengyun.frontend.reading.dictionary.entries import FIXED, PYPINYIN, cost_of
 from shengyun.frontend.reading.dictionary.sources import package_file, table_lines
 
 Readings = dict[str, list[str]]
 
-_TOKENS = 60_101_967  #: the sum of the counts in jieba's dictionary
 _ADDED_COUNT = 120  #: for a word of words.txt that gives none: enough to beat its characters
 _IDIOM_COUNT = 3  #: for a phrase of four that only pypinyin lists: the least that jieba gives
+_UNSEEN = "1 n"  #: the count and tag of a hanzi that jieba does not list
 _HANZI = re.compile("[〇\u3400-\u9fff\uf900-\ufaff\U00020000-\U000323af]+")
 #: Of 10,000 people, about how many bear a surname of each line of surnames.txt.
 _SURNAME_SHARES = (400, 80, 15, 3, 0.5)
@@ -64,76 +64,109 @@ def jieba_words() -> Iterator[tuple[str, int, str]]:
 
 def pypinyin_characters() -> Readings:
     table = json.loads(package_file("pypinyin", "pinyin_dict.json").read_bytes())
-    return {
-        chr(int(code)): [pinyin for pinyin in map(numbered, marked.split(",")) if pinyin]
-        for code, marked in table.items()
+    readings = {
+        marked: [*filter(None, map(numbered, marked.split(",")))] for marked in set(table.values())
     }
+    return {chr(int(code)): readings[marked] for code, marked in table.items()}
 
 
 def compile_dictionary() -> dict[str, bytes]:
     characters, phrases = _readings()
-    edits = {word: (count, tag) for word, count, tag, _ in _own_words()}
-    removed = {word for word, (count, _) in edits.items() if count == 0}
-    tags = {word: tag for tag, *words in map(str.split, table_lines("tags.txt")) for word in words}
-    places = {
-        word: phrases[word]
-        for word, (_, tag) in edits.items()
-        if tag == "ns" and phrases.get(word, "").startswith(FIXED)
-    }
-    names = _NameCounts()
-    lines: defaultdict[str, list[bytes]] = defaultdict(list)
-    alone: dict[str, str] = {}
-
-    def add(word: str, count: int, tag: str) -> None:
-        if word in edits:
-            own_count, own_tag = edits.pop(word)
-            count = max(count, _ADDED_COUNT) if own_count is None else own_count
-            tag = own_tag or tag
-        cost_and_tag = f"{_cost(count / _TOKENS)}\t{tags.get(word, tag)}"
-        if len(word) == 1:
-            alone[word] = cost_and_tag
-            return
-        reading = phrases.pop(word, UNLISTED + "\t")
-        if tag in ("ns", "nt") and word[:2] in places and reading[0] != FIXED:
-            rest = reading[2:].split(" ")[2:] or [""] * (len(word) - 2)
-            reading = " ".join([places[word[:2]], *rest])  # 华阴市 is read as 华阴 is
-        if not all(char in characters for char in word):
-            return
-        if count or (reading[0] != UNLISTED and word not in removed):
-            lines[word[0]].append(f"{word[1:]}\t{cost_and_tag}\t{reading}".encode())
-
-    for word, count, tag in jieba_words():
-        names.count(word, count, tag)
-        add(word, count, "n" if tag in ("zg", "g", "x") else tag)  # those three say nothing
-    for word in list(edits):
-        add(word, 0, "n")
-    for word in list(phrases):
-        # A shorter one is never cut out, but it votes on the readings of its hanzi.
-        add(word, *((_IDIOM_COUNT, "i") if len(word) == 4 and word not in removed else (0, "n")))
-
+    source = "\n" + package_file("jieba", "dict.txt").read_text("utf-8")
+    names = _NameCounts(source)
+    hanzi = "".join(char for char in characters if char <= "\uffff")  # jieba has no others
+    lines = _edited(_WordList(re.findall(f"\n([{hanzi}]+ .+)", source)), phrases)
+    del source, phrases
+    alone = {line[0]: line[2:] for line in lines if line[1] == " "}
+    branches = _branches([line for line in lines if line[1] != " "])
+    del lines
     records = {}
-    unseen = f"{_cost(1 / _TOKENS)}\tn"
     for char, readings in characters.items():
-        words = sorted(lines.pop(char, ()))
-        head = (
-            f"{' '.join(readings)}\t{alone.get(char, unseen)}\t{names.costs(char)}\t{_index(words)}"
-        )
-        records[char] = b"\n".join([head.encode(), *words, b""])
+        followers, starts, body = branches.get(char, ("", None, b""))
+        cells = " ".join(readings), alone.get(char, _UNSEEN), names.costs(char), followers
+        records[char] = head = "\t".join(cells).encode() + b"\n"
+        if starts is not None:
+            records[char] += (starts + len(head) + 4 * len(starts)).astype("<u4").tobytes() + body
     return records
 
 
-def _index(words: list[bytes]) -> str:
-    """The distinct first hanzi of the lines, a tab, and where each begins and the last ends."""
-    starts: dict[str, int] = {}
-    size = 0
-    for line in words:
-        starts.setdefault(line.decode()[0], size)
-        size += len(line) + 1
-    return "".join([*starts, "\t", *(f"{at:0{START_DIGITS}x}" for at in [*starts.values(), size])])
+class _WordList:
+    """Jieba's lines, and changes to them."""
+
+    def __init__(self, lines: list[str]) -> None:
+        self._lines = sorted(lines)
+        self.changed: dict[str, str] = {}  #: the `count SPACE tag` of a word; "" to remove it
+
+    def starting(self, prefix: str) -> list[str]:
+        """Those of jieba's words that begin so."""
+        start, end = (bisect_left(self._lines, prefix + last) for last in ("", "\U0010ffff"))
+        return [line.partition(" ")[0] for line in self._lines[start:end]]
+
+    def usage(self, word: str) -> str:
+        """A word's `count SPACE tag`; "" if it is not listed."""
+        return self.changed[word] if word in self.changed else self._find(word)[1]
+
+    def _find(self, word: str) -> tuple[int, str]:
+        at = bisect_left(self._lines, word)
+        found, _, usage = self._lines[min(at, len(self._lines) - 1)].partition(" ")
+        return at, usage if found == word else ""
+
+    def lines(self, phrases: dict[str, str]) -> list[str]:
+        """All the lines in order, with the changes and with the phrases and their readings."""
+        lines = self._lines.copy()
+        for word in sorted({*phrases, *self.changed}):
+            at, listed = self._find(word)
+            usage = self.changed.get(word, listed or _phrase_usage(word))
+            line = f"{word} {usage}\t{phrases[word]}" if word in phrases else f"{word} {usage}"
+            if listed:
+                lines[at] = usage and line
+            elif usage:
+                lines.append(line)
+        return sorted(filter(None, lines))
 
 
-def _cost(probability: float) -> int:
-    return round(-10 * math.log(probability)) if probability else NEVER
+def _phrase_usage(word: str) -> str:
+    """Of one that only pypinyin lists. A shorter one is never cut out, but votes on readings."""
+    return f"{_IDIOM_COUNT} i" if len(word) == 4 else "0 n"
+
+
+def _edited(words: _WordList, phrases: dict[str, str]) -> list[str]:
+    """The lines, with words.txt and tags.txt applied."""
+    edits = {word: (count, tag) for word, count, tag, _ in _own_words()}
+    for word, (count, tag) in edits.items():
+        old_count, old_tag = (words.usage(word) or "0 n").split()
+        count = max(int(old_count), _ADDED_COUNT) if count is None else count
+        words.changed[word] = f"{count} {tag or old_tag}" if count or len(word) == 1 else ""
+    own_places = [word for word, (_, tag) in edits.items() if tag in ("ns", "nt")]
+    for place, (_, tag) in edits.items():
+        if tag == "ns" and len(place) == 2 and phrases.get(place, "").startswith(FIXED):
+            for word in words.starting(place) + [own for own in own_places if own[:2] == place]:
+                reading = phrases.get(word, "")
+                if words.usage(word).endswith((" ns", " nt")) and not reading.startswith(FIXED):
+                    rest = reading.split(" ")[2:] or [""] * (len(word) - 2)
+                    phrases[word] = " ".join([phrases[place], *rest])  # 华阴市 is read as 华阴 is
+    for tag, *tagged in map(str.split, table_lines("tags.txt")):
+        for word in filter(words.usage, tagged):
+            words.changed[word] = f"{words.usage(word).split()[0]} {tag}"
+    return words.lines(phrases)
+
+
+def _branches(lines: list[str]) -> dict[str, tuple[str, np.ndarray, bytes]]:
+    """By the first hanzi of sorted lines: the second hanzi, where each begins, and the lines."""
+    body = "\n".join(["", *lines, ""]).encode()
+    pairs = np.array(lines, "<U2")
+    distinct = np.flatnonzero(np.append(True, pairs[1:] != pairs[:-1]))
+    places = np.flatnonzero(np.frombuffer(body, np.uint8) == ord("\n"))[np.append(distinct, -1)]
+    firsts, seconds = pairs[distinct].view("<u4").reshape(-1, 2).T
+    followers = seconds.tobytes().decode("utf-32-le")
+    return {
+        chr(firsts[start]): (
+            followers[start:end],
+            places[start : end + 1] - places[start],
+            body[places[start] : places[end]],
+        )
+        for start, end in pairwise(np.flatnonzero(np.diff(firsts, prepend=0, append=0)).tolist())
+    }
 
 
 def _own_words() -> Iterator[tuple[str, int | None, str, list[str]]]:
@@ -149,7 +182,7 @@ def _own_words() -> Iterator[tuple[str, int | None, str, list[str]]]:
 
 
 def _readings() -> tuple[Readings, dict[str, str]]:
-    """The readings of each hanzi, and `source TAB readings` of each word that has a polyphone."""
+    """The readings of each hanzi, and the source and readings of each word that has a polyphone."""
     characters = {char: found[:1] for char, found in pypinyin_characters().items() if found}
     for char, *readings in map(str.split, table_lines("readings.txt")):
         characters[char] = readings
@@ -157,69 +190,62 @@ def _readings() -> tuple[Readings, dict[str, str]]:
     def spelt_out(word: str, readings: list[str]) -> list[str]:
         return [pinyin or characters[char][0] for char, pinyin in zip(word, readings)]
 
-    phrases = {}
-    for word, marked in json.loads(
-        package_file("pypinyin", "phrases_dict.json").read_bytes()
-    ).items():
-        listed = standard(word, [numbered(choices[0]) for choices in marked], characters)
-        if listed is not None:
-            phrases[word] = f"{PYPINYIN}\t{listed}"
+    polyphones = {char for char, readings in characters.items() if len(readings) > 1}
+    known = frozenset(characters).issuperset
+    stored = cache(lambda char, marked: _stored(numbered(marked), characters[char]))
+    source = package_file("pypinyin", "phrases_dict.json").read_bytes()
+    phrases = {
+        word: f"{PYPINYIN}{' '.join(map(stored, word, map(itemgetter(0), marked)))}"
+        for word, marked in json.loads(source).items()
+        if not polyphones.isdisjoint(word) and len(marked) == len(word) and known(word)
+    }
     for word, _, _, own in _own_words():
         if len(word) > 1 and any(own):
-            known = phrases[word][2:].split(" ") if word in phrases else own
+            listed = phrases[word][1:].split(" ") if word in phrases else own
             phrases[word] = (
-                f"{FIXED}\t{' '.join(spelt_out(word, [a or b for a, b in zip(own, known)]))}"
+                f"{FIXED}{' '.join(spelt_out(word, [a or b for a, b in zip(own, listed)]))}"
             )
     return characters, phrases
 
 
-def standard(word: str, readings: list[str], characters: Readings) -> str | None:
-    """A phrase's readings as they are stored, with "" wherever a hanzi has its commonest.
+def _stored(pinyin: str, allowed: list[str]) -> str:
+    """A reading in a phrase as it is stored: "" if it is the hanzi's commonest.
 
     A reading that the standard lacks (a Taiwan reading, a neutral or sandhi tone, a slip) gives way
-    to the standard one of the same syllable. None if the word has no polyphone.
+    to the standard one of the same syllable.
     """
-    choices = [characters.get(char, []) for char in word]
-    if len(readings) != len(word) or not all(choices) or all(len(c) == 1 for c in choices):
-        return None
-    kept = []
-    for pinyin, allowed in zip(readings, choices):
-        if pinyin not in allowed:
-            pinyin = next((p for p in allowed if p[:-1] == pinyin[:-1]), allowed[0])
-        kept.append("" if pinyin == allowed[0] else pinyin)
-    return " ".join(kept)
+    if pinyin not in allowed:
+        pinyin = next((p for p in allowed if p[:-1] == pinyin[:-1]), allowed[0])
+    return "" if pinyin == allowed[0] else pinyin
 
 
 class _NameCounts:
     """How often each hanzi stands in the names that jieba lists, to find those that it does not."""
 
-    def __init__(self) -> None:
+    def __init__(self, jieba_lines: str) -> None:
         tiers = table_lines("surnames.txt")
         self._surnames = {
             char: share / 10_000 for share, tier in zip(_SURNAME_SHARES, tiers) for char in tier
         }
-        self._middle: Counter[str] = Counter()
-        self._last: Counter[str] = Counter()
-        self._foreign: Counter[str] = Counter()
-
-    def count(self, word: str, count: int, tag: str) -> None:
-        if tag == "nrt":
-            self._foreign.update(word)
-        elif tag == "nr" and len(word) == 3 and self._surnames.get(word[0], 0) >= 0.008:
-            self._middle[word[1]] += 1
-            self._last[word[2]] += 1
-
-    @cached_property
-    def _totals(self) -> tuple[int, int, int]:
-        return self._middle.total(), self._last.total(), self._foreign.total()
+        common = "".join(char for char, share in self._surnames.items() if share >= 0.008)
+        names = re.findall(f"\n[{common}](\\w\\w) \\d+ nr\\b", jieba_lines)
+        self._middle = Counter(map(itemgetter(0), names))
+        self._last = Counter(map(itemgetter(1), names))
+        self._foreign = Counter("".join(re.findall(r"\n(\S+) \d+ nrt\b", jieba_lines)))
+        self._totals = len(names), self._foreign.total()
+        self._seen = {*self._surnames, *self._middle, *self._last, *self._foreign}
+        self._unseen = self._costs("")
 
     def costs(self, char: str) -> str:
         """As a surname, as the first and the last of a given name, and in a foreign name."""
+        return self._costs(char) if char in self._seen else self._unseen
+
+    def _costs(self, char: str) -> str:
         middle, last, foreign = self._middle[char], self._last[char], self._foreign[char]
         shares = (
             self._surnames.get(char, 0),
             (middle + last / 10 + 0.05) / self._totals[0],
-            (last + middle / 10 + 0.05) / self._totals[1],
-            foreign / self._totals[2] if foreign >= 8 else 0,
+            (last + middle / 10 + 0.05) / self._totals[0],
+            foreign / self._totals[1] if foreign >= 8 else 0,
         )
-        return " ".join(str(_cost(share)) for share in shares)
+        return "\t".join(str(cost_of(share)) for share in shares)

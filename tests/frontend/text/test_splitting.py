@@ -13,7 +13,7 @@ from shengyun.frontend.phones import split
 from shengyun.frontend.text import LONGEST, scripts
 from shengyun.frontend.text.normalised import MARKS
 from shengyun.frontend.text.normalising import normalise
-from shengyun.frontend.text.splitting import SentenceSplitter
+from shengyun.frontend.text.splitting import SentenceSplitter, lone_sentence
 
 PROSE = (
     "雨停了以后，我们沿着河边慢慢地往回走，看见几个孩子在桥下捞鱼。"
@@ -179,6 +179,20 @@ def test_the_fast_path_agrees_with_the_rules():
         assert [(s.text, s.offsets) for s in scripts(text)] == [
             (s.text, s.offsets) for s in slow if s.text
         ]
+
+
+def test_a_lone_sentence_is_what_the_splitter_makes_of_it():
+    rng, lexicon = random.Random(5), load_lexicon({"山，水": "shan1 shui3"})
+    letters = [*"山水按吗" * 6, *"，、。3a_① "]
+    texts = [
+        "".join(rng.choices(letters, k=rng.choice([1, 2, 6, 30, 31, 32]))) + rng.choice("。？！")
+        for _ in range(600)
+    ]
+    lone = list(filter(lone_sentence, texts))
+    assert 100 < len(lone) < 500
+    for text in lone:
+        assert [lone_sentence(text)] == list(SentenceSplitter([text], lexicon))
+        assert list(scripts(text, lexicon)) == list(scripts([text], lexicon))
 
 
 @pytest.mark.parametrize("wrong", [b"abc", 5, None, ["好", 5]])
