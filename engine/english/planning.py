@@ -16,7 +16,7 @@ from shengyun.frontend.english.phones import PHONES, VOICELESS
 from shengyun.frontend.labels import Labels
 from shengyun.frontend.sentence import Sentence
 
-_IS_VOICELESS = np.isin(PHONES, VOICELESS)
+_IS_VOICELESS = np.array([phone in VOICELESS for phone in PHONES])
 #: By whether the sentence has Mandarin too. A foreign word is said with care.
 _STRETCH = {False: 1.0, True: 1.2}
 

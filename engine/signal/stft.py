@@ -9,7 +9,9 @@ _RUMBLE = 0.6  # of the F0 floor; nothing lower is voice
 
 def frames_of(samples: np.ndarray, size: int, hop: int) -> np.ndarray:
     """(frames, size): a view of every whole run of samples that starts on a hop."""
-    return np.lib.stride_tricks.sliding_window_view(samples, size)[::hop]
+    samples, count = np.ascontiguousarray(samples), max(len(samples) - size + hop, 0) // hop
+    strides = hop * samples.itemsize, samples.itemsize
+    return np.ndarray((count, size), samples.dtype, samples, strides=strides)
 
 
 def stft(samples: np.ndarray, window: np.ndarray, hop: int, size: int | None = None) -> np.ndarray:

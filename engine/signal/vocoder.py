@@ -120,8 +120,10 @@ class Vocoder:
         train = np.zeros((len(log_f0) + 1) * step + 2 * _TAPS, "f")
         inner = train[_TAPS // 2 :][: len(train) - 2 * _TAPS]
         inner.reshape(-1, step)[:] = -np.sqrt(np.diff(phase) / step)[:, None]
-        pulses = _pulses()[places % _SUBSAMPLES] * np.sqrt(step / reached, dtype="f")[:, None]
-        train[places[:, None] // _SUBSAMPLES + np.arange(1, _TAPS + 1)] += pulses
+        pulses = (
+            _pulses().take(places % _SUBSAMPLES, 0) * np.sqrt(step / reached, dtype="f")[:, None]
+        )
+        frames_of(train, _TAPS, 1)[places // _SUBSAMPLES + 1] += pulses
         return inner
 
     def noise_spectra(self, steps: int) -> np.ndarray:

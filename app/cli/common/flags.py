@@ -33,6 +33,7 @@ _STYLE_FLAGS = [
     _number("speed", 1.0, "Times the usual speed"),
     _number("pitch", 0.0, "Semitones up or down"),
     _number("volume", 1.0, "Times the usual level"),
+    _choice("english", "auto speaks it if the voice can; sounded-out uses Mandarin syllables."),
 ]
 _SYNTHESIS_FLAGS = [
     click.option(
@@ -42,7 +43,6 @@ _SYNTHESIS_FLAGS = [
     _choice("intonation", "The sentence melody."),
     _number("pitch_range", 1.0, "Times the usual pitch range"),
     click.option("--intonation-model", metavar="FILE", help="From `shengyun intonation fit`."),
-    _choice("english", "auto speaks it if the voice can; sounded-out uses Mandarin syllables."),
     lexicon_flag,
     encoding_flag,
 ]

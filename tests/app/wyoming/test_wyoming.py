@@ -294,7 +294,7 @@ def test_the_command_serves_with_its_flags_until_terminated(uri, tmp_path_factor
             return sound(await ask(client, [Synthesize("你好")]))
 
     folder = tmp_path_factory.mktemp("w")
-    flags = "--uri", uri.format(folder), "--voice", "male", "--speed", 1.5
+    flags = "--uri", uri.format(folder), "--voice", "male", "--speed", 1.5, "--english=sounded-out"
     with start("wyoming", *flags, text=True) as process:
         try:
             found = re.search(r"\w+://\S+", process.stderr.readline())[0]
