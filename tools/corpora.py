@@ -74,6 +74,13 @@ def corpus_labels(sentences: Iterable[str]) -> Iterator[Labelled]:
             yield Labelled(text, readings)
 
 
+def own_phrases() -> Iterator[Labelled]:
+    """Those of tools/data/polyphone_words.txt."""
+    for char, reading, *phrases in map(str.split, lines(OWN_DATA / "polyphone_words.txt")):
+        for phrase in phrases:
+            yield Labelled(phrase, {at: reading for at, own in enumerate(phrase) if own == char})
+
+
 def transcripts(path: Path) -> Iterator[Labelled]:
     """Rows of hanzi, a tab, and pinyin or AISHELL-3's phones as spoken, where the two pair up."""
     for line in lines(path):

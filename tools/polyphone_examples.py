@@ -18,19 +18,26 @@ from shengyun.frontend.reading.polyphones.model import is_firm, neighbour_cues
 from shengyun.frontend.reading.segment import segment
 from shengyun.frontend.text import scripts
 
-#: How much an example counts, by its source; one of CPP or g2pL counts 1.
+#: How much an example counts, by its source; one of g2pL, whose readings are balanced, counts 1.
+CPP_WEIGHT = 2.0
 OWN_WEIGHT, CORPUS_WEIGHT, TRANSCRIPT_WEIGHT, WORD_WEIGHT = 2.5, 1.5, 0.5, 2.0
 TEACHER_WEIGHT = 0.7
 _TEACHER_SURE = 0.8  #: the least probability at which the teacher's reading is taken
-_TEACHER_SLIPS = 0.4  #: a reading that it gives wrongly more often than this is never taken
+#: Readings that it gives far too often, as its own labels do: 模糊 as hu4, 芍药 as que4.
+_TEACHER_SLIPS = frozenset(
+    """刨bao4 剥bao1 咋ze2 抡lun2 捋luo1 率shuai4 畜xu4 芍que4 浜bin1 酢cu4 锔ju2 汗han4 崴wei1
+    糊hu4 弄long4""".split()
+)
 _TAUGHT_SENTENCES, _TAUGHT_WORDS = 100, 40  #: the most that it is asked about, for each hanzi
 _TAUGHT_REACH = 12  #: characters to each side that an example keeps
 #: A headword has no context, so it must win by enough to outweigh one: alone, or in a word.
-WORD_MARGINS = 1.0, 5.0
+WORD_MARGINS = 0.7, 3.5
 #: Speakers slur these, and transcripts spell what they said.
 _SLURRED = frozenset("的了一不儿啊哦嗯那哪谁这血熟")
-_WORD_FEATURES = "wlrksd"  #: the kinds that mean the same in a headword as in a sentence
-HEADWORD = "@"  #: a feature of every headword, in place of the bias of sentences
+_WORD_FEATURES = "wlrksmd"  #: the kinds that mean the same in a headword as in a sentence
+#: Features that are not stored: a bias of headwords, in place of that of sentences, and one that
+#: takes up the teacher's leanings.
+HEADWORD, TAUGHT = "@", "%"
 
 
 class Example(NamedTuple):
@@ -43,13 +50,20 @@ class Example(NamedTuple):
     features: list[str]
     votes: list[tuple[str, str]]
     vector: np.ndarray | None
+    place: tuple[str, int]  #: its text and offset
     reading: str
     weight: float
-    margin: float = 0.0  #: see `softmax_fit`
+    margin: float = 0.0  #: by which its reading must win
 
     @property
     def char(self) -> str:
         return self.word.text[self.index]
+
+    @property
+    def pairs(self) -> tuple[str, str]:
+        """The hanzi with the character before it, and with the one after."""
+        text, at = self.place
+        return f"{text[max(at - 1, 0) : at]}<{text[at]}", f"{text[at]}>{text[at + 1 : at + 2]}"
 
     def is_undisputed(self, reading: str) -> bool:
         """Whether no listed word votes for another reading."""
@@ -93,7 +107,7 @@ def examples(rows: Iterable[Labelled], weight: float = 1.0) -> Iterator[Example]
                         vector = segmented.context.vectors[at].copy()
                         tagged = word.text + segmented.tags[at]
                         cues = neighbour_cues(tagged, script.text, at)
-                        seen = word, index, tagged, cues, found, votes, vector
+                        seen = word, index, tagged, cues, found, votes, vector, (script.text, at)
                         yield Example(*seen, labels[at], weight)
 
 
@@ -143,45 +157,31 @@ def teacher_places(sentences: Iterable[str], hanzi: Container[str]) -> Iterator[
                 yield (f"，{word}的" if counts[char] % 2 else f"在{word}，"), at + 1
 
 
-def _sure_readings(places: list[tuple[str, int]], teacher: G2pm) -> list[str]:
-    """The teacher's reading at each place; "" where it is in doubt."""
-    return [
-        next((reading for reading, chance in chances.items() if chance > _TEACHER_SURE), "")
-        for chances in teacher.chances(places)
-    ]
-
-
-def _slips(teacher: G2pm, known: Iterable[Labelled], hanzi: set[str]) -> set[tuple[str, str]]:
-    """(hanzi, reading) that the teacher often gives where another is known to be right."""
-    trials = {
-        (row.text, at): reading
-        for row in known
-        for at, reading in row.readings.items()
-        if row.text[at] in hanzi and _is_choice(row.text[at], reading) and reading[-1] != "5"
-    }
-    wrong: defaultdict[tuple[str, str], list[bool]] = defaultdict(list)
-    for (text, at), said in zip(trials, _sure_readings(list(trials), teacher)):
-        wrong[text[at], said].append(said != trials[text, at])
-    return {given for given, times in wrong.items() if np.mean(times) > _TEACHER_SLIPS}
-
-
 def teacher_examples(
-    places: list[tuple[str, int]], teacher: G2pm, *trials: Iterable[Labelled]
+    places: list[tuple[str, int]], teacher: G2pm, known: Iterable[Example]
 ) -> Iterator[Example]:
     """Those that the teacher is sure of, in words with no listed reading, if no vote is against.
 
-    It repeats the slips of its own labels (模糊 as hu4), so a reading must pass each of `trials`.
+    Nor is it believed where a `known` example has the same neighbour and another reading.
     """
-    hanzi = {text[at] for text, at in places}
-    slips = {given for known in trials for given in _slips(teacher, known, hanzi)}
+    seen = defaultdict(set)
+    for example in known:
+        for pair in example.pairs:
+            seen[pair].add(example.reading)
     rows = (
         Labelled(text, {at: said})
-        for (text, at), said in zip(places, _sure_readings(places, teacher))
-        if said and (text[at], said) not in slips
+        for (text, at), chances in zip(places, teacher.chances(places))
+        for said, chance in chances.items()
+        if chance > _TEACHER_SURE and text[at] + said not in _TEACHER_SLIPS
     )
     for example in examples(rows, TEACHER_WEIGHT):
-        if example.word.source == UNLISTED and example.is_undisputed(example.reading):
-            yield example
+        doubted = any(example.reading not in seen.get(p, [example.reading]) for p in example.pairs)
+        if (
+            example.word.source == UNLISTED
+            and example.is_undisputed(example.reading)
+            and not doubted
+        ):
+            yield example._replace(features=[TAUGHT, *example.features])
 
 
 def word_examples(words: Iterable[Labelled]) -> Iterator[Example]:
@@ -203,6 +203,7 @@ def word_examples(words: Iterable[Labelled]) -> Iterator[Example]:
             for at, said in row.readings.items()
             if _is_choice(row.text[at], said)
             and (said[-1] != "5" or row.text[at] in "地得着了的子")
+            and row.text[at] != "谁"  # either reading is right anywhere
         }
         return Labelled(row.text, kept)
 

@@ -3,19 +3,18 @@
 import numpy as np
 from scipy import optimize, sparse
 
-_STEPS = 70  #: of L-BFGS
-
 
 def softmax_fit(
     design: sparse.csr_array,
     starts: np.ndarray,
     truth: np.ndarray,
     importance: np.ndarray,
-    margins: np.ndarray | float = 0.0,
+    offsets: np.ndarray | float = 0.0,
+    steps: int = 70,
 ) -> np.ndarray:
     """Minimise |w|²/2 - Σ importance × ln softmax(design @ w)[truth], rows grouped by `starts`.
 
-    `margins` are first taken from the true rows' scores, so that those must win by so much more.
+    `offsets` are first added to the rows' scores. `steps` are those of L-BFGS.
     """
     sizes = np.diff(starts, append=design.shape[0])
     # L-BFGS needs far fewer steps when the curvature is about the same along every axis.
@@ -23,15 +22,14 @@ def softmax_fit(
 
     def loss(scaled: np.ndarray) -> tuple[float, np.ndarray]:
         weights = scaled * scale
-        scores = design @ weights
-        scores[truth] -= margins
+        scores = design @ weights + offsets
         totals = np.logaddexp.reduceat(scores, starts)
         errors = np.exp(scores - np.repeat(totals, sizes))
         errors[truth] -= 1
         value = importance @ (totals - scores[truth]) + weights @ weights / 2
         return value, (design.T @ (errors * np.repeat(importance, sizes)) + weights) * scale
 
-    options = {"maxiter": _STEPS, "maxcor": 5}
+    options = {"maxiter": steps, "maxcor": 5}
     start = np.zeros(design.shape[1])
     return optimize.minimize(loss, start, jac=True, method="L-BFGS-B", options=options).x * scale
 

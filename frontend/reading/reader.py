@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import compress, pairwise
 
+from shengyun.frontend.reading import char_readings
 from shengyun.frontend.reading.breaks.model import BREAKS, Clause
 from shengyun.frontend.reading.breaks.phrasing import SANDHI_BARRIER, phrase
 from shengyun.frontend.reading.breaks.roles import BEFORE_NOUNS, READING_ROLES, UNITS
@@ -262,7 +263,10 @@ class Reader:
         elif char != "一" or not any(s.kind == "digits" and s.start <= at < s.end for s in spans):
             following = "".join(self.citations[at + 1 : at + 2])
             context = HanziContext(text, at, word, index, previous, following)
-            self.pinyin[at] = spoken.RULES[char](context) or self.pinyin[at]
+            if said := spoken.RULES[char](context):
+                self.pinyin[at] = said
+                if char in spoken.PARTICLES and said in char_readings(char):
+                    self.citations[at] = said
 
     def _break(self, at: int, level: int, last: bool = False) -> None:
         """Put at least this break after a character. The end of a phrase closes a clause."""

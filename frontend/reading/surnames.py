@@ -27,8 +27,8 @@ _EVERYDAY_BEFORE = (
     "[我你他她它们也都还就不没已未曾将要想能会去担历现出接兼升改前原首继新时地社小城校山街景"
     "一二三四五六七八九十两各每这年月日后起并来间其连]$"
 )
-#: These begin foreign names and plain words as often as Chinese names.
-_LEFT_TO_THE_MODEL = frozenset("华哈蒙薄柏都干过种相折员")
+#: These begin foreign names, places and plain words as often as Chinese names.
+_LEFT_TO_THE_MODEL = frozenset("华哈蒙薄柏都干过种相折员宁莘秘")
 _RARE = 160  #: the cost of a word too rare to explain two hanzi of a name
 _LIKELY_GIVEN_NAME = 108  #: a cost
 _INTRODUCTION = "(?:姓|(?<![很太越最变衰古])老|叫小|和小|^小|[，。]小)$"

@@ -79,6 +79,7 @@ def _tables() -> tuple[dict[str, str], dict[str, str], dict[str, list[int]]]:
         for old, new in table("TSCharacters.txt").items()
         if old != new and (old in _MOSTLY_TRADITIONAL or not _is_in_gb2312(old))
     }
+    characters["閤"] = "阁"  # a side door, in all but the few words below
     phrases = table("TSPhrases.txt")
     for phrase in list(phrases.values()):  # 樊於期 and 宫商角徵羽 are simplified as they stand
         if "於" in phrase or "徵" in phrase:
@@ -86,6 +87,7 @@ def _tables() -> tuple[dict[str, str], dict[str, str], dict[str, list[int]]]:
     for commoner in ("於乎", "於其一", "於則", "於则", "於戲", "於戏", "於單", "於单"):
         phrases.pop(commoner, None)  # than the name or cry that OpenCC keeps is 于 + a word
     phrases |= {"甚麼": "什么", "甚麽": "什么", "徵調": "征调", "沈著": "沉着", "藉著": "借着"}
+    phrases |= {"閤" + char: "合" + characters.get(char, char) for char in "家府第眼攏"}
     lengths: dict[str, list[int]] = {}
     for phrase in sorted(phrases, key=len, reverse=True):
         if len(phrase) not in lengths.setdefault(phrase[0], []):

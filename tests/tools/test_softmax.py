@@ -18,7 +18,9 @@ def test_the_softmax_fit_agrees_with_a_slow_one():
         chances = [group[t - s] / group.sum() for group, s, t in zip(groups, starts, truth)]
         return weights @ weights / 2 - importance @ np.log(chances)
 
-    fitted = softmax_fit(sparse.csr_array(DENSE), starts, truth, importance, margins)
+    offsets = np.zeros(len(DENSE))
+    offsets[truth] = -margins
+    fitted = softmax_fit(sparse.csr_array(DENSE), starts, truth, importance, offsets)
     assert fitted == pytest.approx(optimize.minimize(loss, np.zeros(4)).x, abs=1e-3)
 
 

@@ -1,10 +1,13 @@
 """The polyphone trainer, and the shipped model on real sentences."""
 
+import numpy as np
 import pytest
 import train_polyphones as train
-from corpora import Labelled, inline_pinyin, is_held_out, marked_hanzi
+from bert_embeddings import reduced
+from corpora import Labelled, inline_pinyin, is_held_out, marked_hanzi, own_phrases
 from g2pm_teacher import G2pm
 from polyphone_examples import examples, teacher_examples, transcript_examples, word_examples
+from polyphone_priors import priors
 
 from shengyun.frontend.reading.polyphones.model import PolyphoneModel
 
@@ -13,8 +16,14 @@ def rows(text):
     return [inline_pinyin(marked) for marked in text.split()]
 
 
-def trained(folder, taught):
-    (folder / "model.bin").write_bytes(train.fit(taught))
+def embeddings():
+    """Two kinds of hanzi, each near a direction of its own."""
+    noise = np.random.default_rng(0).normal(0, 0.05, (6, 4))
+    return reduced([*"船艇舟灯烛霞"], np.repeat(np.eye(2, 4), 3, 0) + noise, 2)
+
+
+def trained(folder, taught, phrases=()):
+    (folder / "model.bin").write_bytes(train.fit(taught, embeddings(), phrases))
     return PolyphoneModel(folder / "model.bin")
 
 
@@ -22,6 +31,39 @@ def test_a_model_learns_what_its_examples_say(tmp_path):
     taught = rows("桌子很晃huang4 椅子很晃huang4 灯光很晃huang3 阳光很晃huang3")
     model = trained(tmp_path, list(examples(taught, 4)))
     assert train.accuracy(model, rows("车子很晃huang4 月光很晃huang3")) == 100
+
+
+def test_embeddings_carry_a_reading_to_like_hanzi(tmp_path):
+    model = trained(tmp_path, list(examples(rows("船艇，晃huang4 灯烛，晃huang3"), 9)))
+    assert train.accuracy(model, rows("舟舟，晃huang4 霞霞，晃huang3")) == 100
+
+
+def test_only_simplified_hanzi_have_embeddings():
+    found = reduced(["[PAD]", "船", "##船", "燈", "a", "灯", "烛"], np.eye(7), 2)
+    assert found.hanzi == "船灯烛"
+    assert found.topic("船晃燈", 1).tolist() == found.table[0].tolist()
+
+
+def test_a_phrase_decides_only_where_it_is_spelt(tmp_path):
+    taught = list(examples(rows("灯光很晃huang3 阳光太晃huang3")))
+    tried = rows("那是甲乙晃huang4 月光很晃huang3")
+    assert train.accuracy(trained(tmp_path, taught), tried) == 50
+    assert train.accuracy(trained(tmp_path, taught, rows("甲乙晃huang4")), tried) == 100
+
+
+def test_phrases_that_disagree_lend_nothing():
+    assert set(priors(rows("很晃huang3 很晃huang4 山摇晃huang4")).means["晃"]) == {"k山摇"}
+
+
+def test_a_phrase_with_an_unknown_reading_is_refused():
+    with pytest.raises(SystemExit, match="no reading huang1"):
+        priors(rows("很晃huang1"))
+
+
+def test_each_listed_phrase_has_its_hanzi_and_a_reading_of_it():
+    phrases = list(own_phrases())
+    assert all(phrase.readings for phrase in phrases)
+    assert priors(phrases).means
 
 
 @pytest.mark.parametrize(("weight", "accuracy"), [(1, 0), (30, 100)])
@@ -48,10 +90,15 @@ class SureTeacher:
         return [{self.readings[text[at]]: 0.99} for text, at in places]
 
 
-@pytest.mark.parametrize(("known", "kept"), [("灯光很晃huang3", 0), ("桌子很晃huang4", 1)])
-def test_a_teacher_is_not_believed_on_a_reading_that_it_gets_wrong(known, kept):
-    taught = teacher_examples([("梯子很晃", 3)], SureTeacher({"晃": "huang4"}), rows(known))
+@pytest.mark.parametrize(("known", "kept"), [("灯光很晃huang3", 0), ("灯光太晃huang3眼", 1)])
+def test_a_teacher_is_not_believed_against_a_label_with_the_same_neighbour(known, kept):
+    teacher = SureTeacher({"晃": "huang4"})
+    taught = teacher_examples([("梯子很晃", 3)], teacher, examples(rows(known)))
     assert [example.reading for example in taught] == ["huang4"] * kept
+
+
+def test_a_teacher_is_not_believed_on_its_known_slips():
+    assert not list(teacher_examples([("种了些芍", 3)], SureTeacher({"芍": "que4"}), []))
 
 
 def test_a_teacher_does_not_overrule_a_listed_word():
@@ -65,7 +112,7 @@ def test_g2pm_gives_in_batches_what_it_gives_alone():
     assert said == [package.G2pM()(text, char_split=True)[at] for text, at in places]
 
 
-@pytest.mark.parametrize(("name", "least"), [("cpp", 96.5), ("g2pl", 98)])
+@pytest.mark.parametrize(("name", "least"), [("cpp", 97), ("g2pl", 98)])
 def test_the_shipped_model_still_fits_the_features(shared, name, least):
     """A fall means that the features or the tagger changed and the model was not rebuilt."""
     every = marked_hanzi(shared / "text" / "polyphones" / f"{name}.tsv")

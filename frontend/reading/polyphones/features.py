@@ -1,6 +1,7 @@
 """The context features of the polyphone model."""
 
 from shengyun.frontend.reading.dictionary.entries import NEVER, TEXT_EDGE, UNLISTED, DictionaryEntry
+from shengyun.frontend.reading.dictionary.lookup import DICTIONARY
 from shengyun.frontend.reading.segment import SegmentedText
 
 _NEAR_HANZI = 5
@@ -8,6 +9,9 @@ _NEAR_WORDS = 6
 _FAR_HANZI = 20
 _LONGEST_VOTER = 4
 _CLAUSE_ENDS = "，。；：？！"
+_PLACE_ENDS = frozenset("镇乡村县区路市州街山河湖站")
+_NAME_TAGS = ("nr", "ns", "nt", "nz")
+_OFTEN_FOREIGN, _COMMON_SURNAME = 65, 60  #: costs; see `Character`
 
 
 def dictionary_votes(
@@ -60,6 +64,17 @@ def _clause_cues(segmented: SegmentedText, at: int) -> list[str]:
     return ["U" + governor, "V" + verb, f"W{bool(verb)}", "S" + shape[:3], "X" + shape[-2:]]
 
 
+def _name_cues(text: str, at: int) -> list[str]:
+    """Whether the neighbours are those of a foreign name, a given name or a place."""
+    before = [DICTIONARY.characters[char] for char in text[max(at - 2, 0) : at]]
+    beside = before[-1:] + [DICTIONARY.characters[char] for char in text[at + 1 : at + 2]]
+    found = [f"f{sum([char.foreign < _OFTEN_FOREIGN for char in beside])}"]
+    found += [
+        name for name, char in zip(("fs", "fS"), before[::-1]) if char.surname < _COMMON_SURNAME
+    ]
+    return found if _PLACE_ENDS.isdisjoint(text[at + 1 : at + 3]) else [*found, "fp"]
+
+
 def features(
     segmented: SegmentedText, place: int, at: int, index: int, votes: list[tuple[str, str]]
 ) -> list[str]:
@@ -74,10 +89,12 @@ def features(
     after = words[place + 1] if place + 1 < len(words) else TEXT_EDGE
     left, right = text[max(0, at - 2) : at], text[at + 1 : at + 3]
     found = ["b", "l" + left[-1:], "r" + right[:1], "k" + left, "s" + right]
+    found.append("m" + left[-1:] + right[:1])
     found += [f"d{kind[0]}{reading}" for kind, reading in votes]
     tags = segmented.tags
     tag, tag_before = tags[at], tags[at - 1] if at else "w"
     tag_after = tags[at + 1] if at + 1 < len(tags) else ""
+    found += [*_name_cues(text, at), "eN" if tag in _NAME_TAGS else "e"]
     size = len(word.text)
     if size > 1:
         side = "first" if index == 0 else "last" if index == size - 1 else "middle"

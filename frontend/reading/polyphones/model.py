@@ -1,7 +1,8 @@
 """The polyphone model: for each hanzi, a linear score over its readings.
 
-A reading's score adds the weights of the features that are present, a product with the tagger's
-vector, and the weight of each dictionary vote for it, which all hanzi share.
+A reading's score adds the weights of the features that are present, products with the tagger's
+vector and with the summed embeddings of the hanzi nearby, and the weight of each dictionary vote
+for it, which all hanzi share.
 tools/train_polyphones.py makes reading/data/polyphones.bin, and describes its arrays.
 """
 
@@ -19,10 +20,25 @@ from shengyun.frontend.reading.model_file import ModelFile
 from shengyun.frontend.reading.polyphones.features import dictionary_votes, features, is_disputed
 from shengyun.frontend.reading.segment import SegmentedText
 
-VERSION = 3
+VERSION = 4
 VECTOR_SCALE = 1 / 8  #: weights of the vector are stored in steps this much finer than the rest
+EMBEDDING_STEP = 1 / 256  #: embeddings are stored as whole multiples of this
+TOPIC_SCALE = 1 / 4  #: as `VECTOR_SCALE`, for the weights of the embeddings
+_TOPIC_REACH = 6  #: characters to each side
 COMMONEST = "commonest"  #: the vote that a hanzi's first reading always gets
 NAMES_END = b"\xff"  #: in the record of a hanzi; no UTF-8 has this byte
+
+
+class Embeddings(NamedTuple):
+    """Vectors that are alike for hanzi of like meaning, so that 轧钢 teaches about 轧铁."""
+
+    hanzi: str
+    table: np.ndarray  #: a row for each, then one of zeros
+
+    def topic(self, text: str, at: int) -> np.ndarray:
+        """The sum over the characters near `text[at]`, in `EMBEDDING_STEP`s."""
+        near = text[max(at - _TOPIC_REACH, 0) : at] + text[at + 1 : at + 1 + _TOPIC_REACH]
+        return np.add.reduce(self.table.take([*map(self.hanzi.find, near)], 0), dtype=np.float32)
 
 
 class HanziWeights(NamedTuple):
@@ -32,6 +48,7 @@ class HanziWeights(NamedTuple):
     rows: dict[str, int]  #: of `by_feature`
     by_feature: np.ndarray
     by_vector: np.ndarray
+    by_topic: np.ndarray
 
 
 class _Stored(NamedTuple):
@@ -75,10 +92,11 @@ class PolyphoneModel:
     ) -> dict[str, float]:
         """The score of each reading of that hanzi, given its `dictionary_votes`."""
         if weights := self._weights[segmented.text[at]]:
-            readings, rows, by_feature, by_vector = weights
+            readings, rows, by_feature, by_vector, by_topic = weights
             present = features(segmented, place, at, index, votes)
             found = by_feature.take([rows[name] for name in present if name in rows], 0)
             sums = np.add.reduce(found) + segmented.context.vectors[at].dot(by_vector)
+            sums += self.embeddings.topic(segmented.text, at).dot(by_topic)
             scores = dict(zip(readings, sums.tolist()))
         else:
             scores = dict.fromkeys(DICTIONARY.characters[segmented.text[at]].readings, 0.0)
@@ -86,6 +104,10 @@ class PolyphoneModel:
             if reading in scores:
                 scores[reading] += self._stored.votes.get(kind, 0.0)
         return scores
+
+    @cached_property
+    def embeddings(self) -> Embeddings:
+        return Embeddings(self._stored.file.text("hanzi"), self._stored.file["embeddings"])
 
     @cached_property
     def _stored(self) -> _Stored:
@@ -106,8 +128,10 @@ class PolyphoneModel:
         readings = spelt.split()
         weights = np.frombuffer(numbers, np.int8).reshape(-1, len(readings)).astype(np.float32)
         rows = dict(zip(names, range(len(names))))
-        by_vector = weights[len(names) :] * VECTOR_SCALE
-        return HanziWeights(readings, rows, weights[: len(names)], by_vector)
+        topic = len(weights) - self.embeddings.table.shape[1]
+        by_vector = weights[len(names) : topic] * VECTOR_SCALE
+        by_topic = weights[topic:] * (TOPIC_SCALE * EMBEDDING_STEP)
+        return HanziWeights(readings, rows, weights[: len(names)], by_vector, by_topic)
 
 
 def neighbour_cues(tagged: str, text: str, at: int) -> tuple[str, str]:

@@ -10,6 +10,8 @@ _FINAL_PARTICLES = {
     "哦": "o5", "喔": "o5", "噢": "o5", "咯": "lo5", "呦": "you5", "呐": "na5", "哩": "li5",
     "咧": "lie5", "嘞": "lei5", "啊": "a5", "呀": "ya5", "哇": "wa5",
 }  # fmt: skip
+#: Those whose toneless use is a reading of its own, where the dictionary lists it.
+PARTICLES = frozenset([*_FINAL_PARTICLES, "啦"])
 #: After these verbs 过 means to cross, to pass or to spend.
 _NO_EXPERIENCE = frozenset(
     "请要想会能爱是走跑飞跳爬穿绕翻转回缓熬挺躲闪划掠越跨游驶流飘接递冲闯拂滑擦"
@@ -44,6 +46,6 @@ RULES: dict[str, Callable[[HanziContext], str]] = {
     "个": _classifier,
     "过": _experiential,
     "子": _noun_suffix,
-    "啦": lambda context: "la5" if context.is_enclitic else "",
+    "啦": lambda context: "la5" if context.is_enclitic and context.before not in "啦哆巴哩" else "",
     **dict.fromkeys(_FINAL_PARTICLES, _final_particle),
 }

@@ -37,6 +37,10 @@ CASES = {
     "还 as giving back": "稻草还huan2田很常见。 他目前还hai2不会游泳。",
     "readings that CPP mislabels": "字迹模糊hu5不清。 院里种着芍shao2药。 小偷被逮dai3住了。"
     " 王燕yan4来了。 存活率lv4很高。 他在雪里刨pao2了个洞。",
+    "rare readings": "他住在葵涌chong1附近。 敌军的裨pi2将被俘。 庙前立着一座经幢chuang2。"
+    " 这家厂生产冷轧zha2钢板。 仓库里有两把铁镐gao3。 泉水不断涌yong3出。 皇后身穿翟di2衣。"
+    " 他被封为宁ning2国公。",
+    "啦": "我们赢啦la5！ 她喜欢哆啦la1A梦。",
     "law": "拒不改正的，处chu3四万元罚款。 在入口处chu4登记。 年租金为wei2人民币六万元。"
     " 法律为wei4弱者提供保护。",
     "computing": "把光标停在行hang2尾。 这段脚本有四十行hang2。 析构函数不能重chong2载。",
@@ -93,6 +97,15 @@ def test_citation_keeps_the_dictionary_tone():
 
 def test_the_suffix_zi_is_toneless_in_the_dictionary_too():
     assert [s.citation for s in syllables("刀子，原子")] == "dao1 zi5 yuan2 zi3".split()
+
+
+def test_a_final_particle_is_toneless_in_the_dictionary_too():
+    assert [syllables(text)[-1].citation for text in ("小心哦", "该走啦", "还早哩")] == [
+        "o5",
+        "la5",
+        "li5",
+    ]
+    assert syllables("哦，是你")[0].citation == "o4"
 
 
 def test_sandhi_follows_the_order_of_boundary_strength():
