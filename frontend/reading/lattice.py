@@ -1,8 +1,7 @@
 """The word lattice: every listed word of a script, and the places that no word may cross."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import NamedTuple
 
 from shengyun.frontend.reading.bounded_cache import BoundedCache
 from shengyun.frontend.reading.dictionary.entries import GIVEN, UNSPOKEN, DictionaryEntry
@@ -17,7 +16,8 @@ _NUMBERS: BoundedCache[str, DictionaryEntry] = BoundedCache(
 )
 
 
-class Lattice(NamedTuple):
+@dataclass(slots=True)
+class Lattice:
     """The candidates for the words of a script."""
 
     edges: list[int]  #: in order, from 0 to the length of the text

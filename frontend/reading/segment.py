@@ -5,10 +5,9 @@ A path costs what its words cost, less the tagger's log odds of a word's end at 
 
 import re
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
-from typing import NamedTuple
 
 from shengyun.frontend.hanzi import SPOKEN_DIGITS
 from shengyun.frontend.reading.breaks.subwords import ROUGH_DIGITS
@@ -54,7 +53,8 @@ _NUMERAL_PATTERN = (
 )
 
 
-class SegmentedText(NamedTuple):
+@dataclass(slots=True)
+class SegmentedText:
     """A text as words, with every listed word that it holds, chosen or not, by where it starts."""
 
     text: str
@@ -95,8 +95,7 @@ def _viterbi(segmented: SegmentedText, gains: list[float], first: int, stop: int
     """Add the words of `first:stop`. Viterbi from the right; a tie goes to the longer word."""
     text, lattice = segmented.text[first:stop], segmented.lattice[first:stop]
     size, gains, tags = len(text), gains[first:stop], segmented.tags[first:stop]
-    characters = DICTIONARY.characters
-    chars = [characters[char] for char in text]
+    chars = list(map(DICTIONARY.characters.__getitem__, text))
     counts = not _IN_NUMERALS.isdisjoint(text)
     numerals = dict(map(re.Match.span, _numerals().finditer(text))) if counts else {}
     costs = [0.0] * (size + 1)  #: of a cut before each character, and of all that follows

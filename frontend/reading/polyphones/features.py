@@ -66,12 +66,17 @@ def _clause_cues(segmented: SegmentedText, at: int) -> list[str]:
 
 def _name_cues(text: str, at: int) -> list[str]:
     """Whether the neighbours are those of a foreign name, a given name or a place."""
-    before = [DICTIONARY.characters[char] for char in text[max(at - 2, 0) : at]]
-    beside = before[-1:] + [DICTIONARY.characters[char] for char in text[at + 1 : at + 2]]
-    found = [f"f{sum([char.foreign < _OFTEN_FOREIGN for char in beside])}"]
-    found += [
-        name for name, char in zip(("fs", "fS"), before[::-1]) if char.surname < _COMMON_SURNAME
-    ]
+    known, foreign, found = DICTIONARY.characters, 0, []
+    if at:
+        before = known[text[at - 1]]
+        foreign += before.foreign < _OFTEN_FOREIGN
+        if before.surname < _COMMON_SURNAME:
+            found.append("fs")
+    if at > 1 and known[text[at - 2]].surname < _COMMON_SURNAME:
+        found.append("fS")
+    if at + 1 < len(text):
+        foreign += known[text[at + 1]].foreign < _OFTEN_FOREIGN
+    found.append(f"f{foreign}")
     return found if _PLACE_ENDS.isdisjoint(text[at + 1 : at + 3]) else [*found, "fp"]
 
 
