@@ -12,7 +12,7 @@ from shengyun.base.allocator import keep_large_blocks
 from shengyun.engine.hmm.model import STATES
 from shengyun.engine.network.model import DILATIONS, Network, shapes
 from shengyun.engine.signal.frames import Framing, at_steps
-from shengyun.engine.signal.vocoder import BANDS, vocoder_for
+from shengyun.engine.signal.vocoder import BANDS, PULSE_BANDS, vocoder_for
 
 HAS_BFLOAT16 = bool(torch.cpu.get_capabilities().get("avx512_bf16"))
 _LEAST_SPREAD = 0.04  # of a mel-cepstral coefficient, and that of those which analysis lacks
@@ -108,11 +108,13 @@ class TorchVocoder:
 
     def __init__(self, framing: Framing) -> None:
         self._tables = tables = vocoder_for(framing)
-        self._cosines, self._sines, self._tents, self._window = map(
-            torch.from_numpy, (tables.cosines, tables.sines, tables.band_tents, tables.window)
+        paired = tables.cosines, tables.band_tents, tables.pulse_tents
+        self._cosines, self._tents, self._pulse_tents = (
+            torch.from_numpy(x.repeat(2, 1)) for x in paired
         )
-        self._tents = self._tents.repeat_interleave(2, 1)
-        self._dispersion = torch.from_numpy(tables.dispersion)
+        self._sines, self._window, self._dispersion = map(
+            torch.from_numpy, (tables.sines, tables.window, tables.dispersion)
+        )
 
     def __call__(
         self, mcep: torch.Tensor, logits: torch.Tensor, log_f0: np.ndarray, noise: torch.Tensor
@@ -121,40 +123,41 @@ class TorchVocoder:
 
         `noise` is (segments, steps, bins), as `Vocoder.noise_spectra`.
         """
-        step, (count, steps, width) = self._tables.step, mcep.shape
-        train = torch.from_numpy(self._tables.pulse_train(at_steps(log_f0.ravel())))
-        windows = (train.unfold(0, 2 * step, step) * self._window).unflatten(0, (count, steps))
-        pulses = _paired(torch.fft.rfft(windows, self._tables.size).mul_(self._dispersion))
+        tables, (count, steps, width), span = self._tables, mcep.shape, len(self._window)
+        train = torch.from_numpy(tables.pulse_train(at_steps(log_f0.ravel())))
+        windows = (train.unfold(0, span, span // 2) * self._window).unflatten(0, (count, steps))
+        pulses = torch.fft.rfft(windows, tables.size // tables.thinning)
+        pulses = pulses[..., : len(self._dispersion)] * self._dispersion
+        phase, logits = mcep @ self._sines[:width], logits[..., :PULSE_BANDS]
         periodic, aperiodic = ((functional.logsigmoid(x) / 2).exp() for x in (-logits, logits))
-        source = periodic @ self._tents * pulses + aperiodic @ self._tents * _paired(noise)
-        level, phase = mcep @ self._cosines[:width], mcep @ self._sines[:width]
-        return _Filter.apply(source, level, phase, step)[:, step // 2 :][:, : steps * step]
+        voiced = _paired(pulses * torch.complex(phase.cos(), phase.sin()))
+        voiced = voiced * (periodic @ self._pulse_tents)
+        aperiodic = functional.pad(aperiodic, (0, BANDS - PULSE_BANDS), value=1)
+        source = aperiodic @ self._tents * _paired(noise)
+        source = source + functional.pad(voiced, (0, source.shape[-1] - voiced.shape[-1]))
+        sound = _OverlapAdd.apply(source * (mcep @ self._cosines[:width]).exp(), tables.step)
+        return sound[:, tables.step // 2 :][:, : steps * tables.step]
 
 
-class _Filter(torch.autograd.Function):
-    """Filtering and overlap-add. Its gradient is written out, which takes half the passes."""
+class _OverlapAdd(torch.autograd.Function):
+    """From `_paired` spectra to sound. Its gradient is written out, which takes half the passes."""
 
     @staticmethod
-    def forward(context, source, level, phase, step):  # type: ignore[no-untyped-def]
-        magnitude = level.exp()
-        response = torch.complex(phase.cos().mul_(magnitude), phase.sin().mul_(magnitude))
-        spectra = torch.view_as_complex(source.unflatten(-1, (-1, 2))) * response
-        context.save_for_backward(response, spectra)
-        parts, (count, steps, _) = torch.fft.irfft(spectra).split(step, -1), level.shape
-        sound, context.step = level.new_zeros(count, steps + len(parts) - 1, step), step
+    def forward(context, spectra, step):  # type: ignore[no-untyped-def]
+        pieces = torch.fft.irfft(torch.view_as_complex(spectra.unflatten(-1, (-1, 2))))
+        parts, (count, steps, size) = pieces.split(step, -1), pieces.shape
+        sound, context.sizes = pieces.new_zeros(count, steps + len(parts) - 1, step), (size, step)
         for lag, part in enumerate(parts):
             sound[:, lag : lag + steps, : part.shape[-1]] += part
         return sound.flatten(1)
 
     @staticmethod
     def backward(context, slope):  # type: ignore[no-untyped-def]
-        response, spectra = context.saved_tensors
-        size = 2 * (spectra.shape[-1] - 1)
-        bins = torch.fft.rfft(slope.unfold(1, size, context.step) * (2 / size))
+        size, step = context.sizes
+        bins = torch.fft.rfft(slope.unfold(1, size, step) * (2 / size))
         bins[..., 0] /= 2
         bins[..., -1] /= 2
-        in_log = bins * spectra.conj()
-        return _paired(bins * response.conj()), in_log.real, in_log.imag, None
+        return _paired(bins), None
 
 
 def _paired(spectra: torch.Tensor) -> torch.Tensor:

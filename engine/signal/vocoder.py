@@ -5,7 +5,8 @@ minimum-phase filter that MLSA approximates. Its log magnitude and phase are one
 
 There is a filter for each step of one or two frames. It takes the pulses under a triangular window
 of two steps, so each pulse gets a mixture of the filters on either side of it. One filter for a
-whole step would modulate the harmonics, which is heard as roughness. Noise comes from a table.
+whole step would modulate the harmonics, which is heard as roughness. Noise comes from a table,
+and takes only the magnitude.
 
 Pulses are dispersed: their high frequencies come later than their low ones, as a glottal closure
 follows the open phase. With all of a period's energy in one instant, a voice buzzes.
@@ -19,11 +20,13 @@ from shengyun.engine.signal.frames import BAND_WIDTH, STRIDE, Framing, warp
 from shengyun.engine.signal.stft import frames_of
 
 BANDS = 16  #: at which the share of noise is given, evenly on the warped scale from 0 to Nyquist
+PULSE_BANDS = 11  #: those that can have pulses: up to 4.9 kHz at 22.05 kHz. More gain nothing.
 MAX_COEFFICIENTS = 64  #: of a mel-cepstrum
 BLOCK = 192  #: steps at a time, so that the work stays in the processor's cache
 _RINGING = 3  # hops in an FFT after the middle of its window; with two, Distill-MOS falls by 0.8
-_TAPS, _SUBSAMPLES = 16, 32  # of a pulse, which is shorter than any period; places within a sample
+_TAPS, _SUBSAMPLES = 16, 32  # of a pulse; places within a sample
 _DISPERSION = 0.004 / 8000  # seconds of delay for each Hz; chosen by Distill-MOS
+_NOISE_DELAY = 16  # samples, about what the filter and the dispersion add to a pulse
 _RUMBLE = 200  # Hz, below which noise falls away; an envelope says little of what lies under F0
 _NOISE_RUN, _NOISE_STARTS = 96, 160  # frames read on end from the table of noise; places to start
 _PARTS = 1 << 12  # of a turn, at which phase is looked up; the error is 67 dB down
@@ -40,15 +43,18 @@ class Vocoder:
         self.size = step + _RINGING * framing.hop  #: of an FFT
         warped = warp(np.linspace(0, np.pi, self.size // 2 + 1), framing.alpha)
         angles = np.outer(np.arange(max(MAX_COEFFICIENTS, framing.order + 1)), warped)
-        #: (coefficients, bins): from mel-cepstra to the log magnitude and the phase
-        self.cosines, self.sines = np.cos(angles).astype("f"), -np.sin(angles).astype("f")
         #: (BANDS, bins): from the amplitude in each band to that in each bin
         self.band_tents = tents(warped, np.linspace(0, np.pi, BANDS))
-        self.window = (1 - np.abs(np.arange(2 * step) - step) / step).astype("f")
+        low = slice(self.band_tents[PULSE_BANDS - 1].nonzero()[0][-1] + 1)
+        self.pulse_tents = self.band_tents[:PULSE_BANDS, low].copy()  #: to the bins with pulses
+        #: The pulses are made at every second sample, if their band fits under that rate.
+        self.thinning = 2 if framing.hop % 2 == 0 and 4 * low.stop < self.size else 1
+        #: (coefficients, bins): from mel-cepstra to the log magnitude, and to the pulses' phase
+        self.cosines, self.sines = np.cos(angles).astype("f"), -np.sin(angles[:, low]).astype("f")
+        self.window = (1 - np.abs(np.arange(0, 2 * step, self.thinning) - step) / step).astype("f")
         hertz = np.fft.rfftfreq(self.size, 1 / framing.sample_rate)
-        delays = _DISPERSION * np.minimum(hertz, 8000)
-        turns = (delays.cumsum() - delays / 2) * hertz[1]
-        #: (bins,): the all-pass filter of the pulses
+        turns = _DISPERSION * hertz[low] ** 2 / 2
+        #: the all-pass filter of the pulses
         self.dispersion = np.exp(-2j * np.pi * turns).astype(np.complex64)
 
         # `render` counts phase in parts of a turn. The level has no phase, so its row is free for
@@ -60,42 +66,46 @@ class Vocoder:
         random = np.random.RandomState(0)  # the legacy generator's numbers never change
         self._noise_run, places = _NOISE_RUN // stride, _NOISE_STARTS // stride
         noise = random.standard_normal((places + self._noise_run, step))
-        noise = np.pad(noise, ((0, 0), (step // 2, 0)))
+        noise = np.pad(noise, ((0, 0), (step // 2 + _NOISE_DELAY, 0)))
         s = 1j * hertz / _RUMBLE
         spectra = np.fft.rfft(noise, self.size) * s**2 / (s**2 + 2**0.5 * s + 1)
-        self._noise = (spectra / self.dispersion).astype(np.complex64)  # the filter undoes this
+        self._noise = spectra.astype(np.complex64)
         self._noise_starts = random.randint(places, size=1021)
 
     def render(self, mcep: np.ndarray, noise: np.ndarray, log_f0: np.ndarray) -> np.ndarray:
         """`step` float32 samples for each of T steps.
 
         mcep: (T, coefficients) float32 mel-cepstra.
-        noise: (T, BANDS) the share of the power that is noise; the rest is pulses.
+        noise: (T, BANDS) the share of the power that is noise; the rest is pulses. Above
+            `PULSE_BANDS` it is taken to be 1.
         log_f0: (T,) with a value at every step, voiced or not.
         """
-        step, (steps, width) = self.step, mcep.shape
-        pulses = frames_of(self.pulse_train(log_f0), 2 * step, step)
-        aperiodic, periodic = np.sqrt(noise, dtype="f"), np.sqrt(1 - noise, dtype="f") * self.size
+        step, (steps, width), low = self.step, mcep.shape, self.pulse_tents.shape[1]
+        span, size = len(self.window), self.size // self.thinning
+        trains = frames_of(self.pulse_train(log_f0), span, span // 2)
+        aperiodic = np.sqrt(noise, dtype="f")
+        aperiodic[:, PULSE_BANDS:] = 1
+        periodic = np.sqrt(1 - noise[:, :PULSE_BANDS], dtype="f") * size
         shapes, noise_rows = mcep.copy(), self._noise_rows(steps)
         shapes[:, 0] = 1
         sound = np.zeros((steps + self.size // step, step), "f")
-        padded = np.zeros((min(steps, BLOCK), self.size), "f")
+        padded = np.zeros((min(steps, BLOCK), size), "f")
         for start in range(0, steps, BLOCK):
             block = slice(start, end := min(start + BLOCK, steps))
             count = end - start
             magnitude = mcep[block] @ self.cosines[:width]
             np.exp(magnitude, out=magnitude)
 
-            np.multiply(pulses[block], self.window, out=padded[:count, : 2 * step])
-            spectra = np.fft.rfft(padded[:count], norm="forward")  # unscaled, it works in doubles
-            spectra *= self._gains(periodic[block], magnitude)
-            hiss = self._noise.take(noise_rows[block], 0)
-            hiss *= self._gains(aperiodic[block], magnitude)
-            spectra += hiss
-
             phase = (shapes[block] @ self._phases[:width]).astype(np.intp)
             phase &= _PARTS - 1
-            spectra *= self._phasors.take(phase, out=hiss, mode="clip")
+            pulses = self._phasors.take(phase, mode="clip")
+            pulses *= _gains(periodic[block], self.pulse_tents, magnitude[:, :low])
+            np.multiply(trains[block], self.window, out=padded[:count, :span])
+            pulses *= np.fft.rfft(padded[:count], norm="forward")[:, :low]  # unscaled, it is slower
+
+            spectra = self._noise.take(noise_rows[block], 0)
+            spectra *= _gains(aperiodic[block], self.band_tents, magnitude)
+            spectra[:, :low] += pulses
             pieces = np.fft.irfft(spectra, self.size)
             for lag, at in enumerate(range(0, self.size, step)):
                 part = pieces[:, at : at + step]
@@ -103,41 +113,47 @@ class Vocoder:
         return sound.ravel()[step // 2 :][: steps * step]
 
     def pulse_train(self, log_f0: np.ndarray) -> np.ndarray:
-        """(T + 1) steps of band-limited pulses of unit power, from half a step before the first.
+        """(T + 1) steps of band-limited pulses, from half a step before the first.
 
-        F0 passes linearly from the middle of one step to the next. The mean of the pulses is taken
-        off them here: taken out of each step's spectrum, it would leave an edge at either end.
+        Their spectrum is as strong as that of white noise of unit power at the full rate. F0 passes
+        linearly from the middle of one step to the next. The mean of the pulses is taken off them
+        here: taken out of each step's spectrum, it would leave an edge at either end.
         """
-        step, held = self.step, np.concatenate([log_f0[:1], log_f0, log_f0[-1:]])
-        cycles = np.exp(held, dtype=float) * (step / self.framing.sample_rate)
-        phase = np.append(0, np.cumsum(cycles[1:] + cycles[:-1]) / 2)
+        step, held = self.step // self.thinning, np.concatenate([log_f0[:1], log_f0, log_f0[-1:]])
+        cycles = np.exp(held, dtype=float) * (self.step / self.framing.sample_rate)
+        means = (cycles[1:] + cycles[:-1]) / 2
+        phase = means.cumsum()
         due = np.arange(0.5, phase[-1])
-        at = phase.searchsorted(due) - 1
-        due -= phase[at]
-        reached = np.sqrt(cycles[at] ** 2 + 2 * (cycles[at + 1] - cycles[at]) * due)
-        places = np.rint((at + 2 * due / (cycles[at] + reached)) * (step * _SUBSAMPLES)).astype(int)
+        at = phase.searchsorted(due)
+        due -= (phase - means)[at]
+        before = cycles[at]
+        reached = np.sqrt(before**2 + 2 * (cycles[at + 1] - before) * due)
+        places = np.rint((at + 2 * due / (before + reached)) * (step * _SUBSAMPLES)).astype(int)
 
         train = np.zeros((len(log_f0) + 1) * step + 2 * _TAPS, "f")
         inner = train[_TAPS // 2 :][: len(train) - 2 * _TAPS]
-        inner.reshape(-1, step)[:] = -np.sqrt(np.diff(phase) / step)[:, None]
-        pulses = (
-            _pulses().take(places % _SUBSAMPLES, 0) * np.sqrt(step / reached, dtype="f")[:, None]
-        )
-        frames_of(train, _TAPS, 1)[places // _SUBSAMPLES + 1] += pulses
+        inner.reshape(-1, step)[:] = np.sqrt(means * self.step, dtype="f")[:, None] / -step
+        pulses = _pulses().take(places % _SUBSAMPLES, 0)
+        pulses *= np.sqrt(self.step / reached, dtype="f")[:, None]
+        spans, firsts = frames_of(train, _TAPS, 1), places // _SUBSAMPLES + 1
+        turns = int((_TAPS + 1) * cycles.max() / step) + 1  # so that those of one turn do not touch
+        for turn in range(turns):
+            spans[firsts[turn::turns]] += pulses[turn::turns]
         return inner
 
     def noise_spectra(self, steps: int) -> np.ndarray:
         """(steps, bins): the noise that `render` uses, a step in the middle of each window."""
-        return self._noise[self._noise_rows(steps)] * self.dispersion
+        return self._noise[self._noise_rows(steps)]
 
     def _noise_rows(self, steps: int) -> np.ndarray:
         starts = self._noise_starts.take(np.arange(steps // self._noise_run + 1), mode="wrap")
         return (starts[:, None] + np.arange(self._noise_run)).ravel()[:steps]
 
-    def _gains(self, bands: np.ndarray, magnitude: np.ndarray) -> np.ndarray:
-        gains = bands @ self.band_tents
-        gains *= magnitude
-        return gains
+
+def _gains(bands: np.ndarray, to_bins: np.ndarray, magnitude: np.ndarray) -> np.ndarray:
+    gains = bands @ to_bins
+    gains *= magnitude
+    return gains
 
 
 def noise_shares(bap: np.ndarray, voiced: np.ndarray, framing: Framing) -> np.ndarray:

@@ -6,7 +6,7 @@ import torch
 
 from shengyun import Voice
 from shengyun.engine.network import inputs
-from shengyun.engine.network.differentiable import TorchNetwork, TorchVocoder, _Filter
+from shengyun.engine.network.differentiable import TorchNetwork, TorchVocoder, _OverlapAdd
 from shengyun.engine.network.losses import _frames, _Power
 from shengyun.engine.network.model import Network
 from shengyun.engine.signal.frames import Framing, at_steps, warp
@@ -59,9 +59,7 @@ def test_the_written_out_gradients_are_the_numerical_ones():
         return torch.randn(*shape, dtype=torch.float64, generator=seeded, requires_grad=True)
 
     seeded = torch.Generator().manual_seed(0)
-    assert torch.autograd.gradcheck(
-        _Filter.apply, (random(2, 3, 22), random(2, 3, 11), random(2, 3, 11), 8)
-    )
+    assert torch.autograd.gradcheck(_OverlapAdd.apply, (random(2, 3, 22), 8))
     assert torch.autograd.gradcheck(_Power.apply, (random(2, 3, 16),))
     sound = random(2, 100)
     assert torch.equal(_frames(sound, 12, 4, 7), sound.unfold(1, 12, 4)[:, :7])

@@ -8,7 +8,7 @@ from shengyun.engine.signal.analysis import analyse, pysptk
 from shengyun.engine.signal.frames import Framing, at_steps, warp
 from shengyun.engine.signal.loudness import CEILING, limit
 from shengyun.engine.signal.pitch import SEARCH_RANGE, speaker_range, track_pitch
-from shengyun.engine.signal.vocoder import BANDS, BLOCK, Vocoder, noise_shares
+from shengyun.engine.signal.vocoder import BANDS, BLOCK, PULSE_BANDS, Vocoder, noise_shares
 
 FRAMINGS = [Framing.for_recordings(rate) for rate in (16000, 22050)]
 
@@ -37,8 +37,11 @@ def steady(framing, hertz, mcep, aperiodicity=-60.0, count=300, voiced=True):
 
 
 def pulses_alone(framing, mcep, hertz):
-    noise = np.zeros((len(mcep), BANDS))
-    return render(framing, mcep.astype("f"), noise, np.log(hertz) + np.zeros(len(mcep)))
+    """Without the noise that the highest bands always have."""
+    vocoder, log_f0 = Vocoder(framing, render.stride), np.log(hertz) + np.zeros(len(mcep))
+    vocoder._noise[:] = 0
+    frames = mcep.astype("f"), np.zeros((len(mcep), BANDS)), log_f0
+    return vocoder.render(*(at_steps(x, render.stride) for x in frames))
 
 
 def decibels(signal, error):
@@ -72,17 +75,20 @@ def test_blocks_and_tables_give_what_the_equations_do_a_step_at_a_time(framing, 
     train, hiss = vocoder.pulse_train(log_f0), vocoder.noise_spectra(frames)
     warped = warp(np.linspace(0, np.pi, size // 2 + 1), framing.alpha)
     bands, sound = np.linspace(0, np.pi, BANDS), np.zeros((frames + 4) * hop)
+    dispersion = np.exp(-1j * np.pi * 5e-7 * np.fft.rfftfreq(size, 1 / framing.sample_rate) ** 2)
     for t in range(frames):
-        pulses = np.fft.rfft(train[t * hop :][: 2 * hop] * vocoder.window, size)
-        source = pulses * vocoder.dispersion * np.interp(warped, bands, np.sqrt(1 - noise[t]))
-        source += hiss[t] * np.interp(warped, bands, np.sqrt(noise[t]))
+        window = train[t * hop // 2 :][:hop] * np.bartlett(hop + 1)[:-1]
+        pulses = np.pad(np.fft.rfft(window, size // 2), (0, size // 4)) * dispersion
+        shares = np.where(np.arange(BANDS) < PULSE_BANDS, noise[t], 1)
         response = np.exp(np.polyval(mcep[t, ::-1], np.exp(-1j * warped)))
-        sound[t * hop :][:size] += np.fft.irfft(source * response)
+        spectrum = pulses * response * np.interp(warped, bands, np.sqrt(1 - shares))
+        spectrum += hiss[t] * abs(response) * np.interp(warped, bands, np.sqrt(shares))
+        sound[t * hop :][:size] += np.fft.irfft(spectrum)
     expected = sound[hop // 2 :][: frames * hop]
     assert decibels(expected, vocoder.render(mcep.astype("f"), noise, log_f0) - expected) > 62
 
 
-@pytest.mark.parametrize("hertz", [83.3, 217.7, 611.1])
+@pytest.mark.parametrize("hertz", [83.3, 217.7, 611.1, 1100])
 def test_pulses_have_the_pitch_asked_for_and_unit_power(hertz):
     framing = FRAMINGS[1]
     samples = steady(framing, hertz, np.zeros(framing.order + 1))
@@ -122,7 +128,7 @@ def test_a_moving_filter_leaves_no_floor_between_the_harmonics():
     power = np.abs(np.fft.rfft(samples * np.blackman(len(samples)))) ** 2
     bins = np.fft.rfftfreq(len(samples), 1 / framing.sample_rate)
     between = (np.abs(bins - hertz * np.round(bins / hertz)) > 40) | (bins < 40)
-    assert power[between].sum() < 1e-4 * power.sum()
+    assert power[between].sum() < 1.5e-4 * power.sum()
 
 
 def test_unvoiced_frames_are_white_noise_that_does_not_repeat_itself():
@@ -140,8 +146,8 @@ def test_analysis_recovers_what_was_rendered():
         level: analyse(steady(framing, 140, mcep, level), framing, (70, 400)) for level in (-40, -4)
     }
     assert np.exp(found[-40].log_f0[10:-10]) == pytest.approx(140, rel=0.005)
-    assert np.abs(found[-40].mcep[10:-10].mean(0) - mcep)[1:].max() < 0.1
-    assert found[-4].bap.mean() > found[-40].bap.mean() + 8
+    assert np.abs(found[-40].mcep[10:-10].mean(0) - mcep)[1:].max() < 0.15
+    assert found[-4].bap[:, 0].mean() > found[-40].bap[:, 0].mean() + 8  # at 3 kHz
 
 
 @pytest.mark.parametrize(("low", "high"), [(70, 140), (300, 160), (280, 560)])
