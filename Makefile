@@ -33,6 +33,7 @@ voice: $(VENV)/.dev
 		--credit "Trained on recordings by Yue Tan (Shtooka collection cmn-caen-tan)"
 	mkdir -p build && mv voices/default/report.html build/
 	$(MAKE) english
+	$(BIN)/python tools/narrow_network.py voices/default
 
 english: $(VENV)/.dev
 	$(BIN)/python tools/train_english.py "$(ENGLISH)" voices/default \
