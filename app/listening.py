@@ -90,7 +90,7 @@ class Audition:
 
     @property
     def units(self) -> list[UnitName | None]:
-        """What says each syllable; None where no unit can, and the HMMs do."""
+        """What says each syllable; None where no unit can, and it is generated."""
         pairs = zip(self._slots, self._choices)
         return [None if row is None else slot.candidates.names[row] for slot, row in pairs]
 
@@ -242,7 +242,7 @@ class Listener:
 
     def reset(self) -> None:
         """Go back to the weights that came with the units. The judgements are kept."""
-        judgements_of(self._options.voice).reset()
+        UnitBackend(self._options.voice).judgement_store.reset()
 
 
 def _row(slot: Slot, syllable: int, unit: Name) -> int:

@@ -4,7 +4,9 @@ The groups are those of Wu, Cai and Cai, "Perceptual evaluation weight training 
 Text-to-Speech synthesis". The paper does not list their members, so these are shengyun's.
 """
 
+import math
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -83,9 +85,15 @@ class SyllableProsody(NamedTuple):
     def of(
         cls, seconds: float, contour: np.ndarray, loudness: float, creak: float
     ) -> "SyllableProsody":
-        place = (np.arange(len(contour)) + 0.5) / len(contour) - 0.5
-        slope = 12 * float(place @ contour) / len(contour)  # 1/12 is the variance of `place`
-        return cls(float(np.log(seconds)), float(contour.mean()), slope, loudness, creak)
+        pitch, slope = _line_fit(len(contour)).dot(contour).tolist()
+        return cls(math.log(seconds), pitch, slope, loudness, creak)
+
+
+@lru_cache(256)
+def _line_fit(count: int) -> np.ndarray:
+    """(2, count): from values to their mean and rise. 1/12 is the variance of `place`."""
+    place = (np.arange(count) + 0.5) / count - 0.5
+    return np.array([np.ones(count), 12 * place]) / count
 
 
 def unit_features(contexts: Sequence[Context], prosody: Sequence[SyllableProsody]) -> np.ndarray:
@@ -116,8 +124,8 @@ def unit_features(contexts: Sequence[Context], prosody: Sequence[SyllableProsody
                 context.word_size - context.word_place,
                 context.word_size,
                 CLASS_SIZE * context.word_class,
-                np.log1p(index - start),
-                np.log1p(end - index),
+                math.log1p(index - start),
+                math.log1p(end - index),
                 contexts[index - 1].break_after if index else SENTENCE_BREAK,
                 context.break_after,
             )
@@ -125,6 +133,12 @@ def unit_features(contexts: Sequence[Context], prosody: Sequence[SyllableProsody
             rows.append((*segmental, *position, *prosody[index], *before[2:], *after[2:]))
         start = end + 1
     return np.array(rows, np.float32)
+
+
+def edge_pitch(features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Semitones at the start and the end of the line that rows of features give."""
+    pitch, rise = features[..., COLUMN["pitch"]], features[..., COLUMN["pitch slope"]] / 2
+    return pitch - rise, pitch + rise
 
 
 def weights_named(weights: np.ndarray) -> dict[str, float]:

@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,7 @@ from shengyun.base.files import replacing
 from shengyun.base.versions import check_version
 from shengyun.engine.signal.frames import Framing
 from shengyun.frontend.phones import split
-from shengyun.unitdb.features import FEATURES, WEIGHTED, weights_from, weights_named
+from shengyun.unitdb.features import COLUMN, FEATURES, WEIGHTED, edge_pitch, weights_from, weights_named
 from shengyun.unitdb.levels import Levels
 from shengyun.unitdb.phonetics import sound_key
 from shengyun.unitdb.unit import CEPSTRA, MARK, SPECTRUM_POINTS, TRACK, Unit, UnitName, Waveform
@@ -30,7 +30,7 @@ from shengyun.unitdb.unit import CEPSTRA, MARK, SPECTRUM_POINTS, TRACK, Unit, Un
 SCHEMA_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"syUn", "big")
 _STEP = 8  # of 16-bit samples: 13 bits leave noise 60 dB below speech, and a third less to store
-_CACHED_SOUNDS = 512  # about 20 MB
+_CACHED_SOUNDS = 384  # about 15 MB
 _COLUMNS: dict[str, dict[str, Any]] = {
     "units": {
         "id": int, "recording": str, "position": int, "text": str, "pinyin": str,
@@ -72,6 +72,22 @@ class Candidates:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @cached_property
+    def edge_pitch(self) -> tuple[np.ndarray, np.ndarray]:
+        return edge_pitch(self.features)
+
+    @cached_property
+    def fading(self) -> np.ndarray:
+        """Whether each unit died away into a pause."""
+        return np.isnan(self.features[:, COLUMN["tone after"]])
+
+
+class _Stream(soundfile.SoundFile):
+    """Read straight through. soundfile seeks around each read, and to seek in FLAC is to decode."""
+
+    def seekable(self) -> bool:
+        return False
 
 
 class UnitStore:
@@ -137,7 +153,8 @@ class UnitStore:
             [(_, release, voicing, marks, track, flac)] = self._rows(
                 "select * from sounds where id = ?", (unit,)
             )
-            samples, _ = soundfile.read(io.BytesIO(flac), dtype="float32")
+            with _Stream(io.BytesIO(flac)) as stream:
+                samples = stream.read(stream.frames, "float32")
             track = np.frombuffer(track, TRACK)
             if len(samples) != len(track) * self.speaker.framing.hop:
                 raise ValueError("a unit's sound is cut short")

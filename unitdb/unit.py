@@ -1,6 +1,7 @@
 """A recorded syllable."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,16 @@ class Waveform:
     @property
     def end(self) -> int:
         return len(self.track) - MARGIN
+
+    @cached_property
+    def pulses(self) -> np.ndarray:
+        """The samples of the marks at which the voice is periodic."""
+        return self.marks["at"][self.marks["kind"] == PERIODIC].astype(float)
+
+    @cached_property
+    def level(self) -> np.ndarray:
+        """The track's, in a type that is quick to work in."""
+        return self.track["level"].astype(float)
 
 
 @dataclass(frozen=True)

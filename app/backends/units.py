@@ -7,13 +7,14 @@ import numpy as np
 
 from shengyun.base.errors import ShengyunError
 from shengyun.base.files import data_home
-from shengyun.engine import parametric
+from shengyun.engine import hybrid, parametric
 from shengyun.engine.plan import Plan
 from shengyun.engine.prosody.contour import Style
-from shengyun.engine.signal.loudness import apply_gain
-from shengyun.unitdb.concat.join import concatenate
+from shengyun.engine.prosody.intonation import SEMITONE
+from shengyun.unitdb.concat.generated import generated_unit
+from shengyun.unitdb.concat.join import concatenate, place_units
 from shengyun.unitdb.select.search import Slot, select, slots_of
-from shengyun.unitdb.select.targets import targets_of
+from shengyun.unitdb.select.targets import Target, targets_of
 from shengyun.unitdb.store import open_store
 from shengyun.unitdb.weights.judgements import JudgementStore
 from shengyun.voices.voice import Voice
@@ -23,7 +24,7 @@ _SAME_SPEAKER = 0.08  # log F0, about 1.4 semitones, between the middles of two 
 
 
 class UnitBackend:
-    """Recorded syllables, and the HMMs for any that the store lacks. It sees the files afresh."""
+    """Recorded syllables, and generated ones where the store has none. It sees the files afresh."""
 
     def __init__(self, voice: Voice) -> None:
         if not (voice.units_path and voice.units_path.exists()):
@@ -60,31 +61,36 @@ class UnitBackend:
 
     def render(self, plan: Plan, style: Style) -> tuple[np.ndarray, list[str]]:
         slots = self.slots(plan, style.pitch)
-        return self._concatenate(plan, slots, self.select(slots), style.pitch)
+        choices, generated, other = self.select(slots), {}, ""
+        if None in choices:
+            samples, other = self._generate(plan, style.pitch)
+            generated = {
+                index: generated_unit(samples, slot.target, self.voice.acoustics.framing)
+                for index, (slot, choice) in enumerate(zip(slots, choices))
+                if choice is None
+            }
+        units = place_units(slots, choices, self.store, generated)
+        samples = concatenate(units, self.store.speaker, len(plan.log_f0), style.pitch)
+        return samples, [other if choice is None else "units" for choice in choices]
 
     def select(self, slots: Sequence[Slot]) -> list[int | None]:
         return select(slots, self.weights())
 
     def slots(self, plan: Plan, shift: float = 0.0) -> list[Slot]:
-        """The candidates for a plan that is `shift` semitones above usual."""
+        return slots_of(self.targets(plan, shift), self.store)
+
+    def targets(self, plan: Plan, shift: float = 0.0) -> list[Target]:
+        """Those of a plan that is `shift` semitones above usual."""
         period = self.voice.acoustics.framing.period
-        return slots_of(targets_of(self._moved(plan), period, self.store.levels, shift), self.store)
+        return targets_of(plan, period, self.store.levels, shift - self._offset / SEMITONE)
 
-    def _concatenate(
-        self, plan: Plan, slots: Sequence[Slot], choices: Sequence[int | None], shift: float
-    ) -> tuple[np.ndarray, list[str]]:
-        samples = concatenate(slots, choices, self.store, len(plan.log_f0), shift)
-        if None in choices:
-            wanted = np.zeros(len(plan.log_f0))
-            for slot, choice in zip(slots, choices):
-                wanted[slot.target.start : slot.target.end] = choice is None
-            generated = parametric.render(self._moved(plan), self.voice.acoustics)
-            fades = np.convolve(wanted, np.full(3, 1 / 3), "same")
-            samples += apply_gain(generated, fades, self.voice.acoustics.framing.hop)
-        return samples, ["hmm" if choice is None else "units" for choice in choices]
-
-    def _moved(self, plan: Plan) -> Plan:
-        return replace(plan, log_f0=plan.log_f0 + self._offset) if self._offset else plan
+    def _generate(self, plan: Plan, shift: float) -> tuple[np.ndarray, str]:
+        """The sentence at its targets' pitch, by the voice's best other backend, and its name."""
+        plan = replace(plan, log_f0=plan.log_f0 + self._offset - shift * SEMITONE)
+        acoustics, network = self.voice.acoustics, self.voice.network
+        if network is None:
+            return parametric.render(plan, acoustics), "hmm"
+        return hybrid.render(plan, acoustics, network, self._offset / SEMITONE), "hybrid"
 
 
 def judgements_of(voice: Voice) -> JudgementStore:

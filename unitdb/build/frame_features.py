@@ -13,6 +13,7 @@ from shengyun.unitdb.unit import CEPSTRA
 _BANDS = 20
 _FLOOR = 1e-9  # power, 70 dB below speech
 _LOW, _HIGH = 1000, 2000  # Hz; below the one is voice, above the other bursts and frication
+_AUDIBLE = 25  # dB below a syllable's peak
 _ROUGH = 0.8  # semitones of mean second difference; quantisation alone gives 0.15
 _BRIDGE = 4  # frames; a shorter gap is the tracker's fault more often than the voice's
 _LEAP = 3.0  # semitones that a voice does not move unheard within a syllable
@@ -41,6 +42,16 @@ def measure(samples: np.ndarray, framing: Framing) -> FrameFeatures:
     smooth = (padded[1:-3] + bands + padded[3:-1]) / 3
     level, low, high = decibels.T[:3]
     return FrameFeatures(level, low, high, smooth @ cosines, np.sqrt(np.mean(slope**2, 1)))
+
+
+def audible(level: np.ndarray) -> np.ndarray:
+    """The frames of a syllable that count in its features."""
+    return level > level.max() - _AUDIBLE
+
+
+def loudness_of(level: np.ndarray) -> float:
+    """dB of a syllable's voiced part, from those of its frames."""
+    return float(10 * np.log10(np.mean(10 ** (level[audible(level)] / 10))))
 
 
 def steady_pitch(

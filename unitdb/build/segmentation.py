@@ -11,7 +11,7 @@ from shengyun.engine.signal.loudness import level_gain
 from shengyun.frontend.phones import STOPS, split
 from shengyun.unitdb.alignment import Alignment
 from shengyun.unitdb.build.denoise import denoise
-from shengyun.unitdb.build.frame_features import FrameFeatures, measure, steady_pitch
+from shengyun.unitdb.build.frame_features import FrameFeatures, audible, loudness_of, measure, steady_pitch
 from shengyun.unitdb.build.pitch_marks import find_marks
 from shengyun.unitdb.features import SyllableProsody, unit_features
 from shengyun.unitdb.phonetics import VOICED
@@ -35,7 +35,6 @@ _LATE_COST = dict.fromkeys(("c", "ch", "q"), 4)
 _BURST, _BELOW_BURST = 10, 30  # dB above the closure, and below the peak, at which it is released
 _CLOSED = 18  # dB below its peak at which a vowel has ended
 _VOICED = 14  # dB below the start of a vowel at which its voicing has begun
-_AUDIBLE = 25  # dB below a syllable's peak; what is weaker does not count in its features
 _PAD = _CLOSURE + MARGIN
 
 
@@ -62,11 +61,10 @@ def segment_units(
         pitch, steady = steady_pitch(steps[voicing:end], level, f0_floor)
         track["pitch"][voicing:end], track["steady"][voicing:end] = pitch, steady
         kinds[voicing:end] = np.where(steady, PERIODIC, CREAK)
-        audible = level > level.max() - _AUDIBLE
-        loudness = float(10 * np.log10(np.mean(10 ** (level[audible] / 10))))
-        creak = 1 - float(steady[audible].mean())
+        heard, loudness = audible(level), loudness_of(level)
+        creak = 1 - float(steady[heard].mean())
         prosody.append(
-            SyllableProsody.of((end - start) * framing.period, pitch[audible], loudness, creak)
+            SyllableProsody.of((end - start) * framing.period, pitch[heard], loudness, creak)
         )
     marks = find_marks(samples, track["pitch"], kinds, framing)
 

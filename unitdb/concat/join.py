@@ -1,70 +1,82 @@
-"""From chosen units to sound, by pitch-synchronous overlap-add."""
+"""From chosen units to sound."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from shengyun.engine.signal.loudness import apply_gain
+from shengyun.unitdb.concat.grains import choose_grains, source_of
 from shengyun.unitdb.concat.postfilter import postfilter
-from shengyun.unitdb.concat.psola import shift_pitch
+from shengyun.unitdb.concat.psola import overlap_add
 from shengyun.unitdb.concat.smoothing import Adjustment, adjust, smooth_join
 from shengyun.unitdb.concat.time_warp import PlacedUnit
-from shengyun.unitdb.concat.wsola import wsola
 from shengyun.unitdb.features import COLUMN
 from shengyun.unitdb.select.search import Slot
 from shengyun.unitdb.store import Speaker, UnitStore
 
+_GRAIN_PERIODS = 2.3  # of the bottom of the speaker's range, which the lowest tones go below
+_QUICK_FFT = 32  # a multiple of this has small factors
 
-def concatenate(
+
+def place_units(
     slots: Sequence[Slot],
     choices: Sequence[int | None],
     store: UnitStore,
-    frames: int,
-    shift: float = 0.0,
+    generated: Mapping[int, PlacedUnit],
+) -> list[PlacedUnit]:
+    """The chosen units, with the `generated` one of each slot that has no choice."""
+    ids = [-1 if n is None else int(slot.candidates.ids[n]) for slot, n in zip(slots, choices)]
+    joined = [b == a + 1 and not s.target.pause_after for s, a, b in zip(slots, ids, ids[1:])]
+    placed = []
+    for index, (slot, row) in enumerate(zip(slots, choices)):
+        if row is None:
+            placed.append(generated[index])
+            continue
+        loudness = float(slot.candidates.features[row, COLUMN["loudness"]])
+        sides = index > 0 and joined[index - 1], index < len(joined) and joined[index]
+        sound = store.sound(ids[index])
+        placed.append(PlacedUnit(sound, slot.target, loudness, slot.retoned, *sides))
+    return placed
+
+
+def concatenate(
+    units: Sequence[PlacedUnit], speaker: Speaker, frames: int, shift: float = 0.0
 ) -> np.ndarray:
-    """`hop` samples for each of `frames`, `shift` semitones up; silent where nothing is chosen."""
-    framing = store.speaker.framing
-    out = np.zeros(frames * framing.hop, np.float32)
-    for run in _runs(slots, choices, store):
-        adjustments = [adjust(placed) for placed in run]
-        for left, right in zip(adjustments, [*adjustments[1:], None]):
-            smooth_join(left, right)
-        start, end = run[0].target.start, run[-1].target.end
-        out[start * framing.hop : end * framing.hop] = _render(adjustments, store.speaker, shift)
+    """`hop` samples for each of `frames`, `shift` semitones above the units' targets."""
+    hop = speaker.framing.hop
+    out, ramp = np.zeros(frames * hop, np.float32), np.linspace(0, 1, hop, dtype=np.float32)
+    for run in adjusted_runs(units):
+        samples = out[run[0].placed.target.start * hop : run[-1].placed.target.end * hop]
+        voiced = np.concatenate([each.voiced for each in run])
+        floor = f0_floor(speaker) * 2 ** (shift / 12)
+        samples[:] = postfilter(render_run(run, speaker, shift), voiced, speaker.framing, floor)
+        samples[:hop] *= ramp
+        samples[-hop:] *= ramp[::-1]
     return out
 
 
-def _runs(
-    slots: Sequence[Slot], choices: Sequence[int | None], store: UnitStore
-) -> Iterator[list[PlacedUnit]]:
-    """The units between one pause or missing syllable and the next."""
-    ids = [None if n is None else int(slot.candidates.ids[n]) for slot, n in zip(slots, choices)]
-    run: list[PlacedUnit] = []
-    for index, (slot, unit) in enumerate(zip(slots, ids)):
-        if unit is None:
-            continue
-        last = slot.target.pause_after or ids[index + 1] is None
-        loudness = float(slot.candidates.features[choices[index], COLUMN["loudness"]])
-        joined = bool(run) and run[-1].continued, not last and ids[index + 1] == unit + 1
-        run.append(PlacedUnit(store.sound(unit), slot.target, loudness, slot.retoned, *joined))
-        if last:
+def adjusted_runs(units: Sequence[PlacedUnit]) -> Iterator[list[Adjustment]]:
+    """The units between one pause and the next, fitted to their targets and to each other."""
+    run: list[Adjustment] = []
+    for index, placed in enumerate(units, 1):
+        run.append(adjust(placed))
+        if placed.target.pause_after or index == len(units):
+            for left, right in zip(run, [*run[1:], None]):
+                smooth_join(left, right)
             yield run
             run = []
 
 
-def _render(adjustments: Sequence[Adjustment], speaker: Speaker, shift: float) -> np.ndarray:
+def render_run(run: Sequence[Adjustment], speaker: Speaker, shift: float = 0.0) -> np.ndarray:
+    """A run's samples, before the postfilter."""
     framing = speaker.framing
-    sounds = [
-        shift_pitch(each.placed.sound, each.pitch_shift() + shift, framing) for each in adjustments
-    ]
-    f0_floor = float(np.exp(speaker.pitch_range[0])) * 2 ** (shift / 12)
-    samples = wsola(sounds, [each.sources for each in adjustments], framing, f0_floor)
-    samples = postfilter(
-        samples, np.concatenate([each.voiced for each in adjustments]), framing, f0_floor
-    )
-    gain = 10 ** (np.concatenate([each.gain for each in adjustments]) / 20)
-    samples = apply_gain(samples, gain, framing.hop)
-    ramp = np.linspace(0, 1, framing.hop, dtype=np.float32)
-    samples[: framing.hop] *= ramp
-    samples[-framing.hop :] *= ramp[::-1]
-    return samples
+    size = _GRAIN_PERIODS * framing.sample_rate / f0_floor(speaker)
+    size = _QUICK_FFT * int(np.ceil(size / _QUICK_FFT))
+    source = source_of(run, framing.hop, 2 * size + framing.sample_rate // 100)
+    grains, joins = choose_grains(run, source, framing, shift, size // 2)
+    length = framing.hop * sum(len(each.gain) for each in run)
+    return overlap_add(source.samples, grains, joins, size, length)
+
+
+def f0_floor(speaker: Speaker) -> float:
+    """The bottom of a speaker's range, in Hz."""
+    return float(np.exp(speaker.pitch_range[0]))

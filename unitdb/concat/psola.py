@@ -1,98 +1,108 @@
-"""Changing a unit's pitch by pitch-synchronous overlap-add (TD-PSOLA).
+"""Pitch-synchronous overlap-add (TD-PSOLA), which changes pitch and length in one pass.
 
-Periods are placed to a fraction of a sample: rounding a 300 Hz period to whole samples is a
-jitter of 0.5%, which is heard as hoarseness.
+A grain is two periods of a recording under a Hann window, and one is laid at each pulse of the
+new pitch. Grains are cut and laid to a fraction of a sample, as spectra: rounding a 300 Hz period
+to whole samples is a jitter of 0.5%, which is heard as hoarseness.
 """
+
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from shengyun.engine.signal.frames import Framing
-from shengyun.unitdb.unit import NOISE, Waveform
+from shengyun.engine.signal.stft import frames_of
 
-_PHASES = 8  # places between two samples
-_GUARD = 32
-_BLOCK = 1024  # FFTs are of a multiple of this, and so are quick
-_REGULAR = 0.35  # natural log; pulses further than this from the expected period are creak
+_PHASES = 32  # places between two samples
+_FADE_GRAINS = 3  # on either side of a voiced join, in which both units sound
+_SLIDE_GRAINS = 12  # over which the two are slid into phase
 
 
-def shift_pitch(sound: Waveform, semitones: np.ndarray, framing: Framing) -> np.ndarray:
-    """A unit's samples, raised by so many semitones at each frame. Noise and creak are kept."""
-    if not semitones.any():
-        return sound.samples
-    at, voiced = sound.marks["at"].astype(float), sound.marks["kind"] != NOISE
-    periods = np.diff(at)
-    frames = ((at[:-1] + periods / 2) / framing.hop).astype(int)
-    cycles = periods * 2 ** (sound.track["pitch"][frames] / 12) / framing.sample_rate
-    regular = voiced[:-1] & voiced[1:] & (np.abs(np.log(cycles)) < _REGULAR)
-    if not regular.any():
-        return sound.samples
-    first = int(regular.argmax())  # the consonant before it is left as it is
-    steps = np.where(regular, 2 ** (-semitones[frames] / 12), 0)[first:]
-    start, kept = max(int(at[first]) - _GUARD, 0), int(np.ceil(at[first]))
-    at, periods = at[first:] - start, periods[first:]
-    places, positions = _walk(float(at[0]), periods, steps)
+class Grains(NamedTuple):
+    """A row for each grain, in samples."""
 
-    # Between two periods both sound, so that dropping or repeating one leaves no step.
-    before = positions.astype(int)
-    marks = np.concatenate([before, np.minimum(before + 1, len(at) - 1)])
-    gains = np.concatenate([1 - (positions - before), positions - before])
-    # A window wider than the unit's own period would bring the old pitch along.
-    gaps = np.diff(places, prepend=-np.inf, append=np.inf)
-    own = np.concatenate([periods[:1], periods, periods[-1:]])
-    rises = np.minimum(np.tile(gaps[:-1], 2), own[marks])
-    falls = np.minimum(np.tile(gaps[1:], 2), own[marks + 1])
-    grains = np.column_stack([at[marks], np.tile(places, 2), rises, falls, gains])
-    retuned = overlap_add(sound.samples[start:], grains[gains > 0])
-    return np.concatenate([sound.samples[:kept], retuned[kept - start :]])
+    centres: np.ndarray  #: in the source
+    places: np.ndarray  #: in the result
+    widths: np.ndarray  #: of half the window
+    gains: np.ndarray
+    #: (grains - 1,) whether a grain and the next are periods of one stretch of voice
+    linked: np.ndarray
 
 
-def overlap_add(source: np.ndarray, grains: np.ndarray) -> np.ndarray:
-    """The sum of windowed parts of the source, which is zero beyond its ends, at its own length.
+def overlap_add(
+    source: np.ndarray, grains: Grains, joins: np.ndarray, size: int, length: int
+) -> np.ndarray:
+    """`length` samples. No window is wider than `size`, and the source is silent for that long at
+    both ends. `joins` are the linked grains at which another recording starts.
 
-    A row of `grains` is the sample at the window's centre, the place that it goes to, the
-    lengths of the rising and the falling half of the Hann window, and a gain.
+    Each period is mixed with those that are linked to it, so that dropping or repeating one leaves
+    no step.
     """
-    centres, places, rises, falls, gains = grains.T
-    starts, ends = np.ceil([places - rises, places + falls]).clip(0, len(source)).astype(int)
-    sizes = ends - starts
-    times = np.arange(sizes.sum()) + (ends - sizes.cumsum()).repeat(sizes)
-    shifts = np.rint((centres - places) * _PHASES).astype(int) + _GUARD * _PHASES
-    values = _upsampled(source).take(times * _PHASES + shifts.repeat(sizes), mode="clip")
+    windows, delays = _tables(size)
+    centres, widths = _in_phase(source, grains, joins), np.minimum(grains.widths, size // 2)
+    whole, part = np.divmod(np.rint(centres * _PHASES).astype(int), _PHASES)
+    cut = frames_of(source, size, 1)[whole - size // 2]
+    cut *= windows[np.rint(widths).astype(int)]
+    cut *= (size * grains.gains).astype(np.float32)[:, None]
+    spectra = np.fft.rfft(cut, norm="forward")  # unscaled, it works in doubles
+    spectra *= delays.conj()[part]
 
-    def each(per_grain: np.ndarray) -> np.ndarray:
-        return per_grain.astype(np.float32).repeat(sizes)
+    for join in joins.tolist():
+        _cross_fade(spectra, grains.linked, join)
+    values = spectra.view(np.float32)
+    flow = values[1:] - values[:-1]
+    flow *= (grains.linked * np.float32(0.25))[:, None]
+    values[:-1] += flow
+    values[1:] -= flow
 
-    offsets = times.astype(np.float32) - each(places)
-    offsets *= np.where(offsets < 0, each(np.pi / rises), each(np.pi / falls))
-    values *= (1 + np.cos(offsets)) * each(gains / 2)
-    return np.bincount(times, values, len(source)).astype(np.float32)
-
-
-def _walk(start: float, periods: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The new marks: their samples, and their fractional positions among the old ones.
-
-    `steps` says what share of each period the new one lasts; 0 leaves the period as it is.
-    """
-    place, position, index = start, 0.0, 0
-    places, positions = [place], [position]
-    lengths, shares, last = periods.tolist(), [*steps.tolist(), 0], len(periods)
-    while index < last:
-        step = shares[index] or 1
-        place += step * lengths[index]
-        position += step
-        index = int(position) if position < last else last
-        if not shares[index]:
-            position = index
-        places.append(place)
-        positions.append(position)
-    return np.array(places), np.array(positions)
+    whole, part = np.divmod(np.rint(grains.places * _PHASES).astype(int), _PHASES)
+    spectra *= delays[part]
+    out = np.zeros(max(length, whole[-1]) + size, np.float32)
+    spans = np.ndarray((len(out) - size + 1, size), np.float32, out, strides=out.strides * 2)
+    cut, apart = np.fft.irfft(spectra), -(-size // np.diff(whole).min(initial=size))
+    for first in range(apart):  # grains that are so far apart do not overlap
+        spans[whole[first::apart]] += cut[first::apart]
+    return out[size // 2 :][:length]
 
 
-def _upsampled(samples: np.ndarray) -> np.ndarray:
-    """`_PHASES` times as many, between `_GUARD` or more samples of silence."""
-    size = -(-(len(samples) + 2 * _GUARD) // _BLOCK) * _BLOCK
-    padded = np.zeros(size, np.float32)
-    padded[_GUARD : _GUARD + len(samples)] = samples * _PHASES
-    dense = np.fft.irfft(np.fft.rfft(padded), size * _PHASES)
-    dense[0] = dense[-1] = 0
-    return dense
+def _in_phase(source: np.ndarray, grains: Grains, joins: np.ndarray) -> np.ndarray:
+    """The centres, moved near each join to where the periods of its two sides are most alike."""
+    centres = grains.centres.copy()
+    for join in joins.tolist():
+        left, right = np.rint(grains.centres[join - 1 : join + 1]).astype(int).tolist()
+        reach = int(grains.widths[join - 1 : join + 1].min() / 2)
+        period = source[left - reach : left + reach + 1]
+        likeness = np.correlate(source[right - 2 * reach : right + 2 * reach + 1], period)
+        before, after = _sides(grains.linked, join, _SLIDE_GRAINS)
+        slide = (likeness.argmax() - reach) * _falling(_SLIDE_GRAINS)
+        centres[join - before : join] -= slide[:before][::-1]
+        centres[join : join + after] += slide[:after]
+    return centres
+
+
+def _cross_fade(spectra: np.ndarray, linked: np.ndarray, join: int) -> None:
+    before, after = _sides(linked, join, _FADE_GRAINS)
+    left, right = spectra[join - before : join][::-1], spectra[join : join + after]
+    shares = _falling(_FADE_GRAINS)[:, None]
+    for side, other in ((left, right[0].copy()), (right, left[0].copy())):
+        side += shares[: len(side)] * (other - side)
+
+
+def _sides(linked: np.ndarray, join: int, most: int) -> tuple[int, int]:
+    """How many grains of unbroken voice there are before a join and after it."""
+    before, after = linked[max(join - most, 0) : join][::-1], linked[join - 1 :][:most]
+    return [*before.tolist(), False].index(False), [*after.tolist(), False].index(False)
+
+
+@cache
+def _falling(count: int) -> np.ndarray:
+    """From a half to nothing."""
+    return ((count - 0.5 - np.arange(count)) / (2 * count)).astype(np.float32)
+
+
+@cache
+def _tables(size: int) -> tuple[np.ndarray, np.ndarray]:
+    """A Hann window of each half width, and the spectrum of each delay below one sample."""
+    times, widths = np.arange(size) - size // 2, np.arange(size // 2 + 1).clip(1)
+    windows = np.cos(np.pi / 2 * (times / widths[:, None]).clip(-1, 1)) ** 2
+    turns = np.outer(np.arange(_PHASES) / _PHASES, np.fft.rfftfreq(size))
+    return windows.astype(np.float32), np.exp(-2j * np.pi * turns).astype(np.complex64)

@@ -1,5 +1,6 @@
 """Time warping: which part of a unit fills its target's frames, and how fast each part goes."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,11 +44,14 @@ class PlacedUnit:
     retoned: bool
     continues: bool  #: it follows the unit before as it did in its recording
     continued: bool  #: and the unit after follows it
+    timed: bool = False  #: it was made with the target's timing
 
 
 def time_warp(placed: PlacedUnit) -> np.ndarray:
     """(frames + 1,) the frame of the unit, with its fraction, at each frame edge of the target."""
     sound, target = placed.sound, placed.target
+    if placed.timed:
+        return np.arange(MARGIN, sound.end + 1.0)
     frames, start, end = target.end - target.start, _start(placed), _end(placed)
     closure = 0.0
     if target.parts.initial in STOPS:
@@ -64,20 +68,20 @@ def time_warp(placed: PlacedUnit) -> np.ndarray:
         consonant = max(consonant, min(least, unvoiced))
         lengths[:unvoiced] = _lengths(elasticity[:unvoiced], consonant)
         lengths[unvoiced:] = _lengths(elasticity[unvoiced:], frames - closure - consonant)
-    edges, sources = closure + np.append(0, lengths.cumsum()), np.arange(start, end + 1.0)
-    if closure:
-        edges = np.append(0, edges)
-        sources = np.append(MARGIN if placed.continues else max(start - closure, 0), sources)
-    return np.interp(np.arange(frames + 1), edges, sources)
+    edges, sources = np.zeros(len(lengths) + 2), np.arange(start - 1, end + 1.0)
+    edges[1], edges[2:] = closure, closure + lengths.cumsum()
+    sources[0] = MARGIN if placed.continues else max(start - closure, 0)
+    return np.interp(np.arange(frames + 1.0), edges[not closure :], sources[not closure :])
 
 
 def _lengths(elasticity: np.ndarray, total: float) -> np.ndarray:
-    """Lengths `rate ** elasticity` that add up to `total`, by Newton's method on the log rate."""
-    log_rate, lengths = 0.0, np.ones(len(elasticity))
-    for _ in range(3):
-        log_rate += np.log(total / lengths.sum()) * lengths.sum() / (lengths @ elasticity)
-        lengths = np.exp(log_rate * elasticity)
-    return lengths * (total / lengths.sum())
+    """Lengths `rate ** elasticity` that add up to `total`, by two Newton steps on the log rate."""
+    log_rate = math.log(total / len(elasticity)) * len(elasticity) / float(elasticity.sum())
+    lengths = np.exp(log_rate * elasticity)
+    reached = float(lengths.sum())
+    log_rate += math.log(total / reached) * reached / float(lengths.dot(elasticity))
+    lengths = np.exp(log_rate * elasticity)
+    return lengths * (total / float(lengths.sum()))
 
 
 def _elasticity(placed: PlacedUnit, start: int, end: int) -> np.ndarray:
@@ -90,8 +94,8 @@ def _elasticity(placed: PlacedUnit, start: int, end: int) -> np.ndarray:
         elasticity[: int(_SONORANT_SHARE * (end - start))] *= _FRAGILE
     if "n" in placed.target.parts.final and not placed.target.pause_after:
         # A dying nasal is easily lost, but a full one would crowd out the vowel.
-        level, coda = sound.track["level"][start:end], int(_CODA_SHARE * (end - start) + 1)
-        if level[-coda:].mean() < level.max() - _FAINT_CODA:
+        level, coda = sound.level[start:end], int(_CODA_SHARE * (end - start) + 1)
+        if level[-coda:].sum() / coda < level.max() - _FAINT_CODA:
             elasticity[-coda:] *= _FRAGILE
     if initial in STOPS:
         elasticity[:_BURST_FRAMES] = _BURST_ELASTICITY
@@ -104,16 +108,16 @@ def _start(placed: PlacedUnit) -> int:
     if placed.continues or initial in STOPS:
         return sound.release
     if initial in VOICED:
-        level, depth = sound.track["level"][MARGIN : sound.end], _AT_GLIDE
+        level, depth = sound.level[MARGIN : sound.end], _AT_GLIDE
         if initial in SONORANTS:
             depth = _AT_NASAL
     else:
         level, depth = (
-            sound.track["level"][MARGIN : max(sound.voicing - 3, MARGIN + 1)],
+            sound.level[MARGIN : max(sound.voicing - 3, MARGIN + 1)],
             _AT_FRICATIVE,
         )
     depth = _AT_PAUSE if placed.target.pause_before else depth
-    return MARGIN + min(int(np.argmax(level > level.max() - depth)), len(level) // 4)
+    return MARGIN + min(int((level > level.max() - depth).argmax()), len(level) // 4)
 
 
 def _end(placed: PlacedUnit) -> int:
@@ -121,12 +125,12 @@ def _end(placed: PlacedUnit) -> int:
     sound, target = placed.sound, placed.target
     if placed.continued:
         return sound.end
-    level = sound.track["level"][sound.voicing : sound.end]
+    level = sound.level[sound.voicing : sound.end]
     depth = (
         _AT_PAUSE if target.pause_after else _AT_NASAL if "n" in target.parts.final else _AT_VOWEL
     )
     return (
         sound.voicing
-        + max(int(np.flatnonzero(level > level.max() - depth)[-1]), len(level) // 2)
+        + max(int((level > level.max() - depth).nonzero()[0][-1]), len(level) // 2)
         + 1
     )

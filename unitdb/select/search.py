@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
@@ -21,7 +22,7 @@ _PITCH_COST = 0.01  # a semitone by which the step between two units is not the 
 
 @dataclass(frozen=True)
 class Slot:
-    """A syllable and the units that could say it. With none, the HMMs must."""
+    """A syllable and the units that could say it. With none, it is generated."""
 
     target: Target
     candidates: Candidates
@@ -36,25 +37,31 @@ def candidates_for(pinyin: str, store: UnitStore) -> tuple[Candidates, bool]:
 
 
 def slots_of(targets: Sequence[Target], store: UnitStore) -> list[Slot]:
-    slots = []
-    for target in targets:
-        found, retoned = candidates_for(target.pinyin, store)
-        slots.append(Slot(target, found, retoned, distances(found.features, target.features)))
-    return slots
+    found = [candidates_for(target.pinyin, store) for target in targets]
+    sizes = [len(candidates) for candidates, _ in found]
+    apart = distances(
+        np.concatenate([candidates.features for candidates, _ in found]),
+        np.repeat([target.features for target in targets], sizes, 0),
+    )
+    rows = zip(targets, found, sizes, accumulate(sizes))
+    return [Slot(target, *each, apart[end - size : end]) for target, each, size, end in rows]
 
 
 def join_costs(left: Slot, right: Slot, lefts: np.ndarray, rights: np.ndarray) -> np.ndarray:
     """(lefts, rights) the cost of each of some candidates of one slot before those of the next."""
     if right.target.pause_before:
         return np.zeros((len(lefts), len(rights)))
-    step = _pitch_errors(left, lefts, 1)[:, None] - _pitch_errors(right, rights, -1)
+    ours, theirs = left.candidates, right.candidates
+    planned = right.target.edge_pitch[0] - left.target.edge_pitch[1]
+    costs = np.abs(theirs.edge_pitch[0][rights] - (ours.edge_pitch[1][lefts] + planned)[:, None])
+    costs *= _PITCH_COST
     in_word = right.target.features[COLUMN["place in word"]] > 1
-    costs = (_CUT_IN_WORD if in_word else _CUT_COST) + _PITCH_COST * np.abs(step)
-    costs += _FADING_COST * np.isnan(left.candidates.features[lefts, COLUMN["tone after"], None])
+    costs += (_FADING_COST * ours.fading[lefts] + (_CUT_IN_WORD if in_word else _CUT_COST))[:, None]
     if right.target.glides_in:
-        apart = left.candidates.spectra[lefts, None, -1] - right.candidates.spectra[rights, 0]
-        costs += _SPECTRAL_COST * np.sqrt(np.square(apart).sum(-1))
-    return np.where(left.candidates.ids[lefts, None] + 1 == right.candidates.ids[rights], 0, costs)
+        apart = ours.spectra[lefts, None, -1] - theirs.spectra[rights, 0]
+        costs += _SPECTRAL_COST * np.sqrt(np.einsum("ijk,ijk->ij", apart, apart))
+    costs[(ours.ids[lefts] + 1)[:, None] == theirs.ids[rights]] = 0
+    return costs
 
 
 def select(
@@ -104,14 +111,8 @@ def _pruned(slots: Sequence[Slot], index: int, costs: np.ndarray) -> np.ndarray:
     if len(costs) <= BEAM:
         return np.arange(len(costs))
     keep, ids = np.zeros(len(costs), bool), slots[index].candidates.ids
-    keep[np.argsort(costs, kind="stable")[:BEAM]] = True
+    keep[costs.argsort(kind="stable")[:BEAM]] = True
     for side in (-1, 1):
         if 0 <= index + side < len(slots) and len(others := slots[index + side].candidates.ids):
             keep |= others.take(others.searchsorted(ids + side), mode="clip") == ids + side
-    return np.flatnonzero(keep)
-
-
-def _pitch_errors(slot: Slot, rows: np.ndarray, side: int) -> np.ndarray:
-    """Semitones by which candidates lie above the target at their start (-1) or end (1)."""
-    errors = slot.candidates.features[rows] - slot.target.features
-    return errors[:, COLUMN["pitch"]] + side * errors[:, COLUMN["pitch slope"]] / 2
+    return keep.nonzero()[0]

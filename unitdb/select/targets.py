@@ -1,13 +1,14 @@
 """Selection targets: the timing, pitch and context that a plan gives each syllable."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from shengyun.engine.plan import Plan
 from shengyun.frontend.phones import Parts, split
 from shengyun.unitdb.alignment import contexts_of, semitones
-from shengyun.unitdb.features import SyllableProsody, unit_features
+from shengyun.unitdb.features import SyllableProsody, edge_pitch, unit_features
 from shengyun.unitdb.levels import Levels
 from shengyun.unitdb.phonetics import VOICED
 
@@ -24,6 +25,10 @@ class Target:
     pause_before: bool
     pause_after: bool
     features: np.ndarray  #: (32,)
+
+    @cached_property
+    def edge_pitch(self) -> tuple[np.ndarray, np.ndarray]:
+        return edge_pitch(self.features)
 
     @property
     def parts(self) -> Parts:
@@ -44,7 +49,7 @@ def targets_of(plan: Plan, period: float, levels: Levels, shift: float = 0.0) ->
     contours, prosody = [], []
     for context, (start, end), initial in zip(contexts, spans, initials):
         (voiceless,) = (~plan.voiced[start : start + initial]).nonzero()
-        contours.append(pitch[start + int(voiceless.max(initial=-1)) + 1 : end])
+        contours.append(pitch[start + (voiceless[-1] + 1 if len(voiceless) else 0) : end])
         loudness = levels.of(split(context.pinyin), context.pause_after)
         prosody.append(SyllableProsody.of((end - start) * period, contours[-1], loudness, 0.0))
     targets, pause_before = [], True

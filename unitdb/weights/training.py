@@ -18,7 +18,7 @@ RULES = ("ranking", "paper")  #: the first is the default
 EQUAL_WEIGHTS = np.full(len(WEIGHTED), 1 / len(WEIGHTED))
 #: Equation 3 is least when all the weight lies on a feature in which no candidates differ.
 #: So no weight may be more than this, or so little that training could not bring it back.
-LEAST_WEIGHT, MOST_WEIGHT = 0.002, 0.25
+LEAST_WEIGHT, MOST_WEIGHT = 0.002, 0.5
 
 _STEP = 0.05  # the paper's δ
 _PAPER_PASSES = 400  # as many as the paper needed
@@ -250,15 +250,19 @@ def corpus_examples(store: UnitStore) -> list[TrainingExample]:
 
 
 def _sound_space(candidates: Candidates) -> np.ndarray:
-    """Each unit as a point. The spectrum counts most, as joining can mend the rest."""
+    """Each unit as a point, in which prosody counts most, as it does in the paper.
+
+    Two recordings of a syllable are some 4 dB apart in spectrum. Counted in whole dB, that would
+    decide every label, and the weights would learn nothing of prosody.
+    """
     length, pitch, slope, loudness, creak = (
         candidates.features[:, COLUMN[name]]
         for name in ("length", "pitch", "pitch slope", "loudness", "creak")
     )
-    # 1 dB through the spectrum, 40% in length, 2.5 semitones through the contour, 6 dB in level
-    spectra = candidates.spectra.reshape(len(candidates), -1) / SPECTRUM_POINTS**0.5
-    contour = pitch / 2.5, slope / 12**0.5 / 2.5
-    return np.column_stack([spectra, length / 0.34, *contour, loudness / 6, creak / 0.3])
+    # 4 dB through the spectrum, 65% in length, a semitone through the contour, 6 dB in level
+    spectra = candidates.spectra.reshape(len(candidates), -1) / (4 * SPECTRUM_POINTS**0.5)
+    contour = pitch, slope / 12**0.5
+    return np.column_stack([spectra, length / 0.5, *contour, loudness / 6, creak / 0.3])
 
 
 def _evenly(count: int, most: int) -> np.ndarray:
