@@ -12,7 +12,7 @@ the mean, over its syllables, of the RMS difference in semitones between the lin
 unit's pitch as recorded and that fitted to the natural syllable's. A tie is not closer. The
 interval is Wilson's, at 95%.
 
-targets  planned  the synthesiser's own; in cross-validation, by intonation fitted to the other folds
+targets  planned  the synthesiser's own; in cross-validation, intonation is fitted to other folds
          default  planned by the default voice's intonation, as for a folder with units alone
          natural  measured from the reading itself, which no real use can have
 
@@ -41,6 +41,7 @@ from shengyun.unitdb.features import COLUMN
 from shengyun.unitdb.select.search import Slot, join_costs, select, slots_of
 from shengyun.unitdb.select.targets import Target
 from shengyun.unitdb.store import Candidates, Speaker, UnitStore
+from shengyun.unitdb.unit import Unit
 from shengyun.unitdb.weights import training
 from shengyun.voices.build.builder import Aligned, align_corpus
 from shengyun.voices.build.fitting import fit_prosody
@@ -113,12 +114,11 @@ def targets_for(utterances: Sequence[Utterance], voice: Voice) -> list[list[Targ
     return [units.targets(each) for each in plans]
 
 
-def reading_of(utterance: Utterance, speaker: Speaker) -> np.ndarray:
+def units_of(utterance: Utterance, speaker: Speaker) -> list[Unit]:
     alignment, path = unit_source(utterance, speaker.framing)
     samples, _ = load_sound(path, speaker.framing.sample_rate)
     f0_floor = float(semitones(np.array(speaker.pitch_range))[0])
-    units = segment_units(alignment, samples, speaker.framing, f0_floor)
-    return np.array([unit.features for unit in units])
+    return segment_units(alignment, samples, speaker.framing, f0_floor)
 
 
 def quick_error(trial: Trial) -> Callable[[np.ndarray], float]:
@@ -154,7 +154,10 @@ def best_weights(trials: Sequence[Trial], before: np.ndarray) -> np.ndarray:
             for moved in (max(weights[index], 0.02) * factor, weights[index] / factor):
                 tried = weights.copy()
                 tried[index] = moved
-                if abs(moved - weights[index]) > 0.01 and (score := closer(tried / tried.sum())) > best:
+                if (
+                    abs(moved - weights[index]) > 0.01
+                    and (score := closer(tried / tried.sum())) > best
+                ):
                     weights, best = tried / tried.sum(), score
                     break
     return weights
@@ -189,7 +192,9 @@ def report(found: dict[str, list[Trial]], bound: bool) -> None:
 def held_out(folder: str, test: str, bound: bool) -> None:
     voice = Voice.load(folder)
     store, utterances = UnitBackend(voice).store, align_corpus(test, jobs=1).utterances
-    readings = [reading_of(utterance, store.speaker) for utterance in utterances]
+    readings = [
+        np.array([u.features for u in units_of(each, store.speaker)]) for each in utterances
+    ]
     report(trials_of(store, {"planned": targets_for(utterances, voice)}, readings), bound)
 
 
@@ -208,7 +213,9 @@ def cross_validate(
     order = np.random.default_rng(0).permutation(len(utterances))
     found: dict[float, dict[str, list[Trial]]] = {share: {} for share in shares}
     for fold in np.array_split(order, min(folds, len(order))):
-        test, rest = ([utterances[n] for n in part] for part in (fold, order[~np.isin(order, fold)]))
+        test, rest = (
+            [utterances[n] for n in part] for part in (fold, order[~np.isin(order, fold)])
+        )
         fitted = replace(voice, own_prosody=fit_prosody(rest, aligned.acoustics).model)
         targets = {"planned": targets_for(test, fitted), "default": targets_for(test, voice)}
         readings = [

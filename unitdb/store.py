@@ -22,7 +22,14 @@ from shengyun.base.files import replacing
 from shengyun.base.versions import check_version
 from shengyun.engine.signal.frames import Framing
 from shengyun.frontend.phones import split
-from shengyun.unitdb.features import COLUMN, FEATURES, WEIGHTED, edge_pitch, weights_from, weights_named
+from shengyun.unitdb.features import (
+    COLUMN,
+    FEATURES,
+    WEIGHTED,
+    edge_pitch,
+    weights_from,
+    weights_named,
+)
 from shengyun.unitdb.levels import Levels
 from shengyun.unitdb.phonetics import sound_key
 from shengyun.unitdb.unit import CEPSTRA, MARK, SPECTRUM_POINTS, TRACK, Unit, UnitName, Waveform

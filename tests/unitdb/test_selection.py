@@ -4,6 +4,7 @@ import itertools
 import sqlite3
 from collections import Counter
 from contextlib import closing
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -18,10 +19,19 @@ from shengyun.options import Options
 from shengyun.pipeline import plan
 from shengyun.unitdb import phonetics
 from shengyun.unitdb.alignment import Context
-from shengyun.unitdb.features import FEATURES, WEIGHTED, SyllableProsody, distances, unit_features
+from shengyun.unitdb.features import (
+    COLUMN,
+    FEATURES,
+    WEIGHTED,
+    SyllableProsody,
+    distances,
+    unit_features,
+    weights_named,
+)
 from shengyun.unitdb.select import search
-from shengyun.unitdb.store import UnitStore, open_store
-from shengyun.unitdb.weights.training import EQUAL_WEIGHTS, corpus_examples
+from shengyun.unitdb.store import Candidates, UnitStore, open_store
+from shengyun.unitdb.unit import UnitName
+from shengyun.unitdb.weights.training import EQUAL_WEIGHTS, corpus_examples, train
 from shengyun.voices.units.build import store_units
 
 
@@ -102,6 +112,36 @@ def test_no_unit_is_its_own_label_in_the_corpus(folder):
     examples = corpus_examples(open_store(folder / "units.db"))
     assert len(examples) > 50
     assert all(example.costs.sum(1).min() > 0 for example in examples)
+
+
+@pytest.mark.parametrize("text, heaviest", [("妈" * 12, "pitch"), ("妈妈", "initial after")])
+def test_sentences_teach_prosody_and_a_word_list_teaches_context(text, heaviest):
+    """What follows a unit colours its spectrum, and its pitch is its own."""
+    random = np.random.default_rng(0)
+    features, after = np.zeros((60, 32), np.float32), random.integers(4, size=60)
+    features[:, COLUMN["pitch"]] = random.normal(90, 2, 60)
+    features[:, COLUMN["initial after"]] = phonetics.CLASS_SIZE * after
+    spectra = random.normal(0, 0.6, (4, 5, 12))[after] + random.normal(0, 0.4, (60, 5, 12))
+    names = [UnitName(str(number), 0) for number in range(60)]
+    units = Candidates(2 * np.arange(60), names, [text] * 60, features, spectra)
+    store = SimpleNamespace(inventory=lambda: {("m a", 1): 60}, candidates=lambda *_: units)
+    weights = weights_named(train(corpus_examples(store), EQUAL_WEIGHTS)[-1].weights)
+    assert max(weights, key=weights.get) == heaviest
+
+
+def test_join_costs_follow_the_step_in_pitch_and_spare_neighbours(folder):
+    left, right = slots_for(toy_units.WORD, folder)[1:]
+    costs = search.join_costs(left, right, *(np.arange(len(s.candidates)) for s in (left, right)))
+    for (a, b), cost in np.ndenumerate(costs):
+        ours, theirs = (
+            s.candidates.features[n] - s.target.features for s, n in ((left, a), (right, b))
+        )
+        pitch, slope = COLUMN["pitch"], COLUMN["pitch slope"]
+        step = ours[pitch] + ours[slope] / 2 - theirs[pitch] + theirs[slope] / 2
+        fading = np.isnan(left.candidates.features[a, COLUMN["tone after"]])
+        cut = left.candidates.ids[a] + 1 != right.candidates.ids[b]
+        assert cost == pytest.approx(cut * (0.7 + 0.25 * fading + 0.01 * abs(step)), abs=1e-5)
+    assert not costs.all()
 
 
 def test_a_newer_or_damaged_store_is_refused(folder, tmp_path):

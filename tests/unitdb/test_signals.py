@@ -1,20 +1,24 @@
 """Pitch marks, overlap-add and cleaning, on sounds whose pulses and noise are known."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import signal
-from toy_units import FRAMING, pitch_of
+from toy_units import FRAMING, SPEAKER, pitch_of
 
 from shengyun.engine.signal.stft import inverse_stft, invertible_stft
 from shengyun.unitdb.alignment import PITCH_STEPS, Alignment, Context
 from shengyun.unitdb.build.denoise import denoise
-from shengyun.unitdb.build.frame_features import steady_pitch
+from shengyun.unitdb.build.frame_features import measure, steady_pitch
 from shengyun.unitdb.build.pitch_marks import find_marks
 from shengyun.unitdb.build.segmentation import segment_units
+from shengyun.unitdb.concat.join import adjusted_runs, render_run
 from shengyun.unitdb.concat.postfilter import postfilter
-from shengyun.unitdb.concat.psola import overlap_add, shift_pitch
-from shengyun.unitdb.concat.wsola import wsola
-from shengyun.unitdb.unit import MARGIN, PERIODIC, TRACK, Waveform
+from shengyun.unitdb.concat.psola import Grains, overlap_add
+from shengyun.unitdb.concat.time_warp import PlacedUnit
+from shengyun.unitdb.select.targets import Target
+from shengyun.unitdb.unit import MARGIN, NOISE, PERIODIC, TRACK, Waveform
 
 RATE, HOP = FRAMING.sample_rate, FRAMING.hop
 FORMANT = 900
@@ -35,11 +39,22 @@ def vowel(first, last, frames=60):
     )
 
 
-def sound_of(samples, pitch):
+def sound_of(samples, pitch, kind=PERIODIC):
     track = np.zeros(len(pitch), TRACK)
-    track["pitch"] = pitch
-    marks = find_marks(samples, pitch, np.full(len(pitch), PERIODIC), FRAMING)
+    track["pitch"], track["steady"] = pitch, kind == PERIODIC
+    track["level"] = measure(samples, FRAMING).level
+    marks = find_marks(samples, pitch, np.full(len(pitch), kind), FRAMING)
     return Waveform(samples, marks, track, MARGIN, MARGIN)
+
+
+def placed(sound, frames, contour, pinyin="a1", joined=(False, False)):
+    target = Target(pinyin, 0, frames, np.asarray(contour, float), 0, False, False, np.zeros(32))
+    return PlacedUnit(sound, target, 0, True, *joined)
+
+
+def rendered(units, shift=0.0):
+    (run,) = adjusted_runs(units)
+    return render_run(run, SPEAKER, shift)
 
 
 def decibels(samples):
@@ -60,41 +75,96 @@ def test_marks_keep_one_place_just_after_each_pulse_though_the_contour_is_wrong(
     assert np.all(cycles % 1 < 0.25)
 
 
-def test_overlap_add_is_the_sum_of_its_grains():
+def test_overlap_add_is_the_sum_of_its_grains_with_linked_ones_mixed():
     source = np.sin(np.arange(900) * 0.31).astype(np.float32)
     random = np.random.default_rng(0)
-    grains = random.uniform([200, -20, 10, 10, 0], [700, 920, 90, 90, 1], (12, 5))
+    centres, gains = random.uniform(200, 700, 12), random.uniform(0, 1, 12)
+    places, widths = np.sort(random.uniform(0, 900, 12)), random.integers(30, 90, 12)
+    linked = random.random(11) < 0.5
+    mixture = np.eye(12)
+    for n in np.flatnonzero(linked):
+        mixture[n : n + 2, n : n + 2] += [[-0.25, 0.25], [0.25, -0.25]]
     expected = np.zeros(900)
-    for centre, place, rise, fall, gain in grains:
-        for time in range(900):
-            if -rise < (offset := time - place) < fall:
-                window = np.cos(np.pi / 2 * offset / (rise if offset < 0 else fall)) ** 2
-                expected[time] += gain * window * np.sin((centre + offset) * 0.31)
-    assert overlap_add(source, grains) == pytest.approx(expected, abs=0.03)
+    for place, shares in zip(places, mixture):
+        offsets = np.arange(900) - place
+        for centre, width, gain in zip(centres, widths, gains * shares):
+            window = np.cos(np.pi / 2 * np.clip(offsets / width, -1, 1)) ** 2
+            expected += gain * window * np.sin((centre + offsets) * 0.31)
+    grains = Grains(centres, places, widths, gains, linked)
+    assert overlap_add(source, grains, np.empty(0, int), 192, 900) == pytest.approx(
+        expected, abs=0.03
+    )
 
 
+@pytest.mark.parametrize("frames", [30, 130])
 @pytest.mark.parametrize("semitones", [-6, -1, 2, 7])
-def test_retuning_moves_the_pitch_and_not_the_formant(semitones):
+def test_pitch_and_length_change_and_the_formant_stays(semitones, frames):
     samples, _, pitch = vowel(150, 150)
-    moved = shift_pitch(sound_of(samples, pitch), np.full(len(pitch), float(semitones)), FRAMING)[
-        1500:-1500
-    ]
-    assert pitch_of(moved) == pytest.approx(150 * 2 ** (semitones / 12), rel=0.012)
+    moved = rendered([placed(sound_of(samples, pitch), frames, pitch)], semitones)
+    assert len(moved) == frames * HOP
+    moved = moved[500:-1000]
+    assert pitch_of(moved) == pytest.approx(
+        150 * 2 ** (semitones / 12), rel=0.012
+    )
     hertz, power = signal.periodogram(moved, RATE)
     assert np.average(hertz, weights=power**2) == pytest.approx(
         FORMANT, abs=pitch_of(moved) / 2 + 20
     )
+    assert decibels(moved) == pytest.approx(decibels(samples), abs=1)
 
 
-@pytest.mark.parametrize("frames", [24, 130])
-def test_splicing_changes_the_length_and_joins_in_phase(frames):
+def test_a_glide_that_is_shortened_and_flattened_leaves_no_noise_between_harmonics():
+    samples, _, pitch = vowel(260, 190, 100)
+    flat = rendered([placed(sound_of(samples, pitch), 60, [12 * np.log2(220)])])[600:-1200]
+    hertz, power = signal.periodogram(flat, RATE, "hann")
+    between = np.abs(hertz / 220 - np.rint(hertz / 220)) > 0.2
+    assert power[between].sum() < 1e-3 * power.sum()
+
+
+@pytest.mark.parametrize("late", [0, 0.25, 0.45])
+def test_two_recordings_join_in_phase_wherever_their_marks_lie(late):
     samples = np.sin(2 * np.pi * 210 * np.arange(60 * HOP) / RATE).astype(np.float32)
-    warps = [np.linspace(5, 55, frames + 1)] * 2
-    joined = wsola([samples, -samples], warps, FRAMING, 180)
-    assert len(joined) == 2 * frames * HOP
-    assert pitch_of(joined) == pytest.approx(210, rel=0.01)
-    assert np.abs(np.diff(joined)).max() < 1.05 * np.abs(np.diff(samples)).max()
-    assert np.abs(signal.hilbert(joined))[400:-400].min() > 0.93
+    left = sound_of(samples, pitch := np.full(60, 12 * np.log2(210)))
+    marks = left.marks.copy()
+    marks["at"] += late * RATE / 210
+    joined = rendered([placed(sound, 40, pitch) for sound in (left, replace(left, marks=marks))])
+    assert np.abs(np.diff(joined)).max() < 1.08 * np.abs(np.diff(samples)).max()
+    assert np.abs(signal.hilbert(joined))[600:-1200].min() > 0.9
+
+
+def test_a_change_of_timbre_at_a_join_is_spread_over_several_periods():
+    times, pitch = 2 * np.pi * 210 * np.arange(60 * HOP) / RATE, np.full(60, 12 * np.log2(210))
+    sounds = [np.cos(times) + share * np.cos(6 * times) for share in (0, 0.5)]
+    joined = rendered([placed(sound_of(x.astype(np.float32), pitch), 40, pitch) for x in sounds])
+    sixth = np.abs(signal.ShortTimeFFT(np.ones(105), 105, RATE).stft(joined)[6]) * 2 / 105
+    assert sixth[40] < 0.02 and sixth[60] > 0.4
+    assert np.diff(sixth[40:60]).max() < 0.12
+
+
+@pytest.mark.parametrize("frames", [40, 300])
+def test_noise_keeps_its_level_and_gains_no_pitch(frames):
+    hiss = np.random.default_rng(7).normal(0, 0.05, 80 * HOP).astype(np.float32)
+    sound = sound_of(hiss, pitch := np.full(80, 92.0), NOISE)
+    said = rendered([placed(sound, frames, pitch)], 3)[300:-900]
+    assert decibels(said) == pytest.approx(decibels(hiss), abs=1.5)
+    likeness = signal.correlate(said, said)[len(said) - 1 :][: RATE // 60]
+    assert likeness[1:].max() < 0.25 * likeness[0]
+
+
+def test_neighbours_in_a_recording_come_out_as_it_was():
+    hiss = np.random.default_rng(8).normal(0, 0.05, 88 * HOP).astype(np.float32)
+    pitch = np.full(48, 92.0)
+    sounds = [sound_of(hiss[start * HOP :][: 48 * HOP], pitch, NOISE) for start in (0, 40)]
+    said = rendered([placed(s, 40, pitch, joined=(n == 1, n == 0)) for n, s in enumerate(sounds)])
+    start = signal.correlate(hiss, said[:9000], "valid").argmax()
+    assert np.corrcoef(said[:9000], hiss[start:][:9000])[0, 1] > 0.98
+
+
+def test_the_weak_end_of_a_vowel_is_not_raised():
+    samples, _, pitch = vowel(200, 200)
+    sound = sound_of(samples * np.repeat([1, 0.25], 30 * HOP).astype(np.float32), pitch)
+    said = rendered([placed(sound, 52, pitch)])
+    assert decibels(said[4000:5500]) == pytest.approx(decibels(said[1000:2500]) - 12, abs=0.5)
 
 
 @pytest.mark.parametrize("window_hops", [3, 4, 7])
@@ -180,4 +250,6 @@ def test_any_boundaries_on_any_sound_give_finite_units():
             sound = unit.sound
             assert MARGIN <= sound.release <= sound.voicing < sound.end
             assert np.isfinite(unit.features[15:20]).all() and np.isfinite(unit.spectra).all()
-            assert np.isfinite(shift_pitch(sound, np.full(len(sound.track), 3.0), FRAMING)).all()
+            frames, shift = random.choice([5, 40, 200]), random.choice([-12, 0, 12])
+            said = rendered([placed(sound, frames, [80, 99], unit.pinyin)] * 2, shift)
+            assert len(said) == 2 * frames * HOP and np.isfinite(said).all()

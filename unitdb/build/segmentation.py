@@ -11,7 +11,13 @@ from shengyun.engine.signal.loudness import level_gain
 from shengyun.frontend.phones import STOPS, split
 from shengyun.unitdb.alignment import Alignment
 from shengyun.unitdb.build.denoise import denoise
-from shengyun.unitdb.build.frame_features import FrameFeatures, audible, loudness_of, measure, steady_pitch
+from shengyun.unitdb.build.frame_features import (
+    FrameFeatures,
+    audible,
+    loudness_of,
+    measure,
+    steady_pitch,
+)
 from shengyun.unitdb.build.pitch_marks import find_marks
 from shengyun.unitdb.features import SyllableProsody, unit_features
 from shengyun.unitdb.phonetics import VOICED

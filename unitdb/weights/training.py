@@ -33,6 +33,22 @@ _CORPUS_EXAMPLES = 3000  # a hundred for each weight
 _MOST_CANDIDATES = 60  # of one syllable, which bounds the work however large the corpus
 _LEAST_CANDIDATES = 4
 _CORPUS_SCORES = (1.0, 0.5, 0.25)  # of the units that sound most like the recorded one
+_LONGEST_WORD = 4  # syllables; a corpus whose usual recording is no longer is a word list
+
+
+class _Steps(NamedTuple):
+    """The differences between two units that count alike in how they sound."""
+
+    spectrum: float  #: RMS dB; two recordings of a syllable are about 6 apart
+    pitch: float  #: RMS semitones; they are about 2 apart
+    length: float  #: natural log
+    loudness: float = 6  #: dB
+    creak: float = 0.3
+
+
+#: Sentences teach prosody, as in the paper. That of words said alone is no guide to a sentence's,
+#: and learning it costs 0.17 of Distill-MOS, so there the spectrum decides.
+_IN_SENTENCES, _IN_WORDS = _Steps(4, 1, 0.5), _Steps(1, 2.5, 0.34)
 
 
 @dataclass(frozen=True)
@@ -227,11 +243,13 @@ def corpus_examples(store: UnitStore) -> list[TrainingExample]:
         key: count for key, count in store.inventory().items() if count > _LEAST_CANDIDATES
     }
     share = min(1.0, _CORPUS_EXAMPLES / max(sum(inventory.values()), 1))
+    lengths = [len(text) for key in inventory for text in store.candidates(*key).texts]
+    steps = _IN_SENTENCES if lengths and np.median(lengths) > _LONGEST_WORD else _IN_WORDS
     examples = []
     for key, count in inventory.items():
         candidates = store.candidates(*key)
         rows = _evenly(count, _MOST_CANDIDATES)
-        features, sounds = candidates.features[rows], _sound_space(candidates)[rows]
+        features, sounds = candidates.features[rows], _sound_space(candidates, steps)[rows]
         between = distances(features[:, None], features)
         recordings = np.array([candidates.names[row].recording for row in rows])
         for own in _evenly(len(rows), round(share * count)):
@@ -249,20 +267,16 @@ def corpus_examples(store: UnitStore) -> list[TrainingExample]:
     return examples
 
 
-def _sound_space(candidates: Candidates) -> np.ndarray:
-    """Each unit as a point, in which prosody counts most, as it does in the paper.
-
-    Two recordings of a syllable are some 4 dB apart in spectrum. Counted in whole dB, that would
-    decide every label, and the weights would learn nothing of prosody.
-    """
+def _sound_space(candidates: Candidates, steps: _Steps) -> np.ndarray:
+    """Each unit as a point."""
     length, pitch, slope, loudness, creak = (
         candidates.features[:, COLUMN[name]]
         for name in ("length", "pitch", "pitch slope", "loudness", "creak")
     )
-    # 4 dB through the spectrum, 65% in length, a semitone through the contour, 6 dB in level
-    spectra = candidates.spectra.reshape(len(candidates), -1) / (4 * SPECTRUM_POINTS**0.5)
-    contour = pitch, slope / 12**0.5
-    return np.column_stack([spectra, length / 0.5, *contour, loudness / 6, creak / 0.3])
+    spectra = candidates.spectra.reshape(len(candidates), -1) / SPECTRUM_POINTS**0.5
+    contour = pitch / steps.pitch, slope / 12**0.5 / steps.pitch
+    rest = length / steps.length, loudness / steps.loudness, creak / steps.creak
+    return np.column_stack([spectra / steps.spectrum, *contour, *rest])
 
 
 def _evenly(count: int, most: int) -> np.ndarray:

@@ -90,6 +90,19 @@ def test_a_missing_tone_is_made_and_a_missing_syllable_is_generated(toy):
     assert speech.samples[start:end].std() > 0.02
 
 
+@pytest.mark.parametrize("pitch", [0, 5])
+def test_the_network_says_a_missing_syllable_with_no_seam(toy, home, pitch):
+    home.mkdir()
+    shutil.copy(toy / "units.db", home)
+    speech = shengyun.synthesize("妈拉妈", backend="units", pitch=pitch, pitch_range=0)
+    assert [mark.backend for mark in speech.marks] == ["units", "hybrid", "units"]
+    assert hertz(speech, 1, 0.5) == pytest.approx(hertz(speech, 0, 0.5), rel=0.04)
+    for seam in (speech.marks[1].start, speech.marks[1].end):
+        near = speech.samples[round(seam * speech.sample_rate) - 660 :][:1320]
+        levels = 20 * np.log10(near.reshape(6, -1).std(1))
+        assert np.abs(np.diff(levels)).max() < 5 and levels.min() > -36
+
+
 def test_any_text_and_style_give_finite_sound_as_long_as_the_hmms(toy, home):
     home.mkdir()
     shutil.copy(toy / "units.db", home)
@@ -98,7 +111,7 @@ def test_any_text_and_style_give_finite_sound_as_long_as_the_hmms(toy, home):
         text = "妈" + "".join(
             chance.choices(toy_speaker.HANZI + "马洗吗天，？", k=chance.randrange(6))
         )
-        style = {"speed": chance.choice([0.25, 1, 4]), "pitch": chance.choice([-12, 0, 12])}
+        style = {"speed": chance.choice([0.25, 1, 4, 8]), "pitch": chance.choice([-12, 0, 12])}
         units, hmm = (shengyun.synthesize(text, backend=name, **style) for name in ("units", "hmm"))
         assert 1 <= units.duration / hmm.duration < 1.11 and units.samples.dtype == np.float32
         assert 0.01 < np.abs(units.samples).max() <= 1
@@ -127,6 +140,7 @@ def test_units_that_are_not_there_say_how_to_get_them(tmp_path):
     said = run("say", "你好", "--backend", "units", "-o", tmp_path / "a.wav")
     assert said.refused("shengyun units install")
     assert run("units", "listen", "--no-open").refused("shengyun units install")
+    assert run("units", "train", "--reset").refused("shengyun units install")
     save_voice(shengyun.Voice.load(), tmp_path)
     assert run("units", "train", "--voice", tmp_path).refused("shengyun units build", str(tmp_path))
 
