@@ -41,7 +41,7 @@ class Waveform:
     @cached_property
     def pulses(self) -> np.ndarray:
         """The samples of the marks at which the voice is periodic."""
-        return self.marks["at"][self.marks["kind"] == PERIODIC].astype(float)
+        return self.marks["at"][self.marks["kind"] == PERIODIC]
 
     @cached_property
     def level(self) -> np.ndarray:

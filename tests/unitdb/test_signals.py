@@ -18,7 +18,7 @@ from shengyun.unitdb.concat.postfilter import postfilter
 from shengyun.unitdb.concat.psola import Grains, overlap_add
 from shengyun.unitdb.concat.time_warp import PlacedUnit
 from shengyun.unitdb.select.targets import Target
-from shengyun.unitdb.unit import MARGIN, NOISE, PERIODIC, TRACK, Waveform
+from shengyun.unitdb.unit import CREAK, MARGIN, NOISE, PERIODIC, TRACK, Waveform
 
 RATE, HOP = FRAMING.sample_rate, FRAMING.hop
 FORMANT = 900
@@ -103,9 +103,7 @@ def test_pitch_and_length_change_and_the_formant_stays(semitones, frames):
     moved = rendered([placed(sound_of(samples, pitch), frames, pitch)], semitones)
     assert len(moved) == frames * HOP
     moved = moved[500:-1000]
-    assert pitch_of(moved) == pytest.approx(
-        150 * 2 ** (semitones / 12), rel=0.012
-    )
+    assert pitch_of(moved) == pytest.approx(150 * 2 ** (semitones / 12), rel=0.012)
     hertz, power = signal.periodogram(moved, RATE)
     assert np.average(hertz, weights=power**2) == pytest.approx(
         FORMANT, abs=pitch_of(moved) / 2 + 20
@@ -151,6 +149,14 @@ def test_noise_keeps_its_level_and_gains_no_pitch(frames):
     assert likeness[1:].max() < 0.25 * likeness[0]
 
 
+@pytest.mark.parametrize("shift, moved", [(1, 0), (5, 5)])
+def test_creak_is_kept_unless_the_whole_voice_is_moved_far(shift, moved):
+    samples, _, pitch = vowel(150, 150)
+    unit = replace(placed(sound_of(samples, pitch, CREAK), 52, pitch), retoned=False)
+    said = rendered([unit], shift)[500:-1000]
+    assert pitch_of(said) == pytest.approx(150 * 2 ** (moved / 12), rel=0.02)
+
+
 def test_neighbours_in_a_recording_come_out_as_it_was():
     hiss = np.random.default_rng(8).normal(0, 0.05, 88 * HOP).astype(np.float32)
     pitch = np.full(48, 92.0)
@@ -160,11 +166,12 @@ def test_neighbours_in_a_recording_come_out_as_it_was():
     assert np.corrcoef(said[:9000], hiss[start:][:9000])[0, 1] > 0.98
 
 
-def test_the_weak_end_of_a_vowel_is_not_raised():
+@pytest.mark.parametrize("pinyin, fall", [("a1", 12), ("an1", 8.4)])
+def test_a_weak_ending_is_raised_only_if_it_is_a_nasal(pinyin, fall):
     samples, _, pitch = vowel(200, 200)
     sound = sound_of(samples * np.repeat([1, 0.25], 30 * HOP).astype(np.float32), pitch)
-    said = rendered([placed(sound, 52, pitch)])
-    assert decibels(said[4000:5500]) == pytest.approx(decibels(said[1000:2500]) - 12, abs=0.5)
+    said = rendered([placed(sound, 52, pitch, pinyin)])
+    assert decibels(said[4000:5500]) == pytest.approx(decibels(said[1000:2500]) - fall, abs=0.5)
 
 
 @pytest.mark.parametrize("window_hops", [3, 4, 7])

@@ -13,10 +13,13 @@ import numpy as np
 from shengyun.engine.signal.frames import Framing
 from shengyun.unitdb.concat.psola import Grains
 from shengyun.unitdb.concat.smoothing import Adjustment
-from shengyun.unitdb.unit import MARGIN
+from shengyun.unitdb.unit import MARGIN, NOISE
 
 _SKIP_SECONDS = 0.012  # of noise; 8 and 16 ms scored alike
 _UNEVEN = 0.2  # of a skip, by which skips differ; even ones would be a pitch in slow speech
+#: Semitones of shift up to which creak is left as it is, which gains 0.2 of Distill-MOS. Past that,
+#: or in another tone, the old pitch would be heard in it, and its pulses are moved too.
+_CREAK_KEPT = 2
 _NEAR = 0.7  # of a period, within which a pitch mark must lie to be taken
 
 
@@ -28,7 +31,7 @@ class Source(NamedTuple):
     starts: np.ndarray  #: the sample at which each unit's waveform starts
 
 
-def source_of(run: Sequence[Adjustment], hop: int, gap: int) -> Source:
+def source_of(run: Sequence[Adjustment], hop: int, gap: int, shift: float) -> Source:
     """With `gap` samples of silence between recordings. Neighbours overlap as they were spoken."""
     silence = np.zeros(gap, np.float32)
     parts, pulses, starts, end = [], [[-np.inf]], [], 0
@@ -36,7 +39,9 @@ def source_of(run: Sequence[Adjustment], hop: int, gap: int) -> Source:
         sound, shared = each.placed.sound, 2 * MARGIN * hop * each.placed.continues
         starts.append(start := end - shared if shared else end + gap)
         parts += [sound.samples[shared:]] if shared else [silence, sound.samples]
-        pulses.append(sound.pulses[sound.pulses.searchsorted(shared) :] + start)
+        moved = each.placed.retoned or abs(shift) > _CREAK_KEPT
+        marks = sound.marks["at"][sound.marks["kind"] != NOISE] if moved else sound.pulses
+        pulses.append(np.add(marks[marks.searchsorted(shared) :], start, dtype=float))
         end = start + len(sound.samples)
     return Source(
         np.concatenate([*parts, silence]), np.concatenate([*pulses, [np.inf]]), np.array(starts)
