@@ -37,7 +37,7 @@ from shengyun.unitdb.unit import CEPSTRA, MARK, SPECTRUM_POINTS, TRACK, Unit, Un
 SCHEMA_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"syUn", "big")
 _STEP = 8  # of 16-bit samples: 13 bits leave noise 60 dB below speech, and a third less to store
-_CACHED_SOUNDS = 384  # about 15 MB
+_CACHED_SOUNDS = 320  # about 13 MB
 _COLUMNS: dict[str, dict[str, Any]] = {
     "units": {
         "id": int, "recording": str, "position": int, "text": str, "pinyin": str,

@@ -166,12 +166,11 @@ def test_neighbours_in_a_recording_come_out_as_it_was():
     assert np.corrcoef(said[:9000], hiss[start:][:9000])[0, 1] > 0.98
 
 
-@pytest.mark.parametrize("pinyin, fall", [("a1", 12), ("an1", 8.4)])
-def test_a_weak_ending_is_raised_only_if_it_is_a_nasal(pinyin, fall):
+def test_the_weak_end_of_a_vowel_is_not_raised():
     samples, _, pitch = vowel(200, 200)
     sound = sound_of(samples * np.repeat([1, 0.25], 30 * HOP).astype(np.float32), pitch)
-    said = rendered([placed(sound, 52, pitch, pinyin)])
-    assert decibels(said[4000:5500]) == pytest.approx(decibels(said[1000:2500]) - fall, abs=0.5)
+    said = rendered([placed(sound, 52, pitch)])
+    assert decibels(said[4000:5500]) == pytest.approx(decibels(said[1000:2500]) - 12, abs=0.5)
 
 
 @pytest.mark.parametrize("window_hops", [3, 4, 7])

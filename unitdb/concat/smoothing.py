@@ -15,9 +15,6 @@ _DEGREE = 2  # of the correction: height, slope and bend
 _LEVEL_MATCH = 0.8  # of the way from a unit's loudness to its target's
 _MOST_GAIN = 12  # dB
 _MOST_STEP = 8  # dB that are taken out at a join; a nasal is rightly weaker than a vowel
-#: A nasal coda that is more than so many dB below its vowel is raised by this share of the rest.
-#: Other weak endings are not: they are mostly breath, and raising them costs 0.4 of NISQA-TTS.
-_NASAL_DEPTH, _NASAL_LIFT = 6, 0.6
 _MOST_RESTORED = 2.5  # times, which is 8 dB
 _LEVEL_FRAMES = (
     7  # on either side, over which the level is compared: several of any voice's periods
@@ -44,6 +41,7 @@ class Adjustment:
 
 
 def adjust(placed: PlacedUnit) -> Adjustment:
+    """A unit has one gain. Its weak end is mostly breath, and raising it costs 0.4 of NISQA-TTS."""
     sound, target = placed.sound, placed.target
     sources = time_warp(placed)
     middles = (sources[1:] + sources[:-1]) / 2
@@ -62,10 +60,6 @@ def adjust(placed: PlacedUnit) -> Adjustment:
     if target.parts.initial in STOPS and not (placed.continues or target.pause_before):
         gain[: middles.searchsorted(sound.release - 2)] -= _CLOSED
     level, steady = sound.level[frames], sound.track["steady"][frames]
-    if "n" in target.parts.final and not (target.pause_after or placed.continued):
-        peak = first + int(level[first:].argmax())
-        faint = (level[peak] - _NASAL_DEPTH - level[peak:]) * steady[peak:]
-        gain[peak:] += _NASAL_LIFT * np.maximum(faint, 0)
     return Adjustment(
         placed, sources, pitch, gain, level, own, middles >= sound.voicing - 1, steady
     )
