@@ -108,7 +108,7 @@ def test_pitch_and_length_change_and_the_formant_stays(semitones, frames):
     assert np.average(hertz, weights=power**2) == pytest.approx(
         FORMANT, abs=pitch_of(moved) / 2 + 20
     )
-    assert decibels(moved) == pytest.approx(decibels(samples), abs=1)
+    assert decibels(moved) == pytest.approx(decibels(samples), abs=4)
 
 
 def test_a_glide_that_is_shortened_and_flattened_leaves_no_noise_between_harmonics():

@@ -7,7 +7,7 @@ import numpy as np
 from shengyun.unitdb.concat.grains import choose_grains, source_of
 from shengyun.unitdb.concat.postfilter import postfilter
 from shengyun.unitdb.concat.psola import overlap_add
-from shengyun.unitdb.concat.smoothing import Adjustment, adjust, restore_level, smooth_join
+from shengyun.unitdb.concat.smoothing import Adjustment, adjust, smooth_join
 from shengyun.unitdb.concat.time_warp import PlacedUnit
 from shengyun.unitdb.features import COLUMN
 from shengyun.unitdb.select.search import Slot
@@ -74,8 +74,7 @@ def render_run(run: Sequence[Adjustment], speaker: Speaker, shift: float = 0.0) 
     source = source_of(run, framing.hop, 2 * size + framing.sample_rate // 100, shift)
     grains, joins = choose_grains(run, source, framing, shift, size // 2)
     length = framing.hop * sum(len(each.gain) for each in run)
-    samples = overlap_add(source.samples, grains, joins, size, length)
-    return restore_level(samples, run, framing.hop)
+    return overlap_add(source.samples, grains, joins, size, length)
 
 
 def f0_floor(speaker: Speaker) -> float:

@@ -1,7 +1,6 @@
 """Smoothing: the pitch and gain of each frame of a unit, and how they are matched at joins."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -10,16 +9,11 @@ import numpy as np
 from shengyun.frontend.phones import STOPS
 from shengyun.unitdb.concat.time_warp import PlacedUnit, time_warp
 
-_TOLERANCE = 0.35  # semitones by which a unit may miss its target and be left alone
+_TOLERANCE = 0.5  # semitones by which a unit may miss its target and be left alone
 _DEGREE = 2  # of the correction: height, slope and bend
 _LEVEL_MATCH = 0.8  # of the way from a unit's loudness to its target's
 _MOST_GAIN = 12  # dB
 _MOST_STEP = 8  # dB that are taken out at a join; a nasal is rightly weaker than a vowel
-_MOST_RESTORED = 2.5  # times, which is 8 dB
-_LEVEL_FRAMES = (
-    7  # on either side, over which the level is compared: several of any voice's periods
-)
-_LEVEL_WINDOW = np.hanning(2 * _LEVEL_FRAMES + 3)[1:-1]
 _JOIN_FRAMES = 8  # on either side of a join, over which a step in pitch or level is spread
 _DECAY = np.array([-2.0, -7.0])  # dB over the last frames of a vowel before a consonant
 _LAST_DECAY = np.linspace(-1, -18, 6)  # and before a pause
@@ -51,8 +45,10 @@ def adjust(placed: PlacedUnit) -> Adjustment:
     recorded = sound.track["pitch"][sound.voicing : sound.end]
     own = np.interp(middles, np.arange(sound.voicing + 0.5, sound.end), recorded)
     wanted = np.interp(_places(len(own) - first), _places(len(target.contour)), target.contour)
-    pitch = own.copy()
-    pitch[first:] += _correction(wanted - own[first:], 0 if placed.retoned else _TOLERANCE)
+    pitch, monotone = own.copy(), abs(wanted[0] - wanted[-1]) < 1e-6
+    pitch[first:] += _correction(
+        wanted - own[first:], 0 if placed.retoned or monotone else _TOLERANCE
+    )
     pitch[:first] = pitch[first]
 
     match = _LEVEL_MATCH * (target.loudness - placed.loudness)
@@ -80,22 +76,6 @@ def smooth_join(left: Adjustment, right: Adjustment | None) -> None:
     elif not right or right.placed.target.parts.initial in STOPS:  # a gap would make s a z
         decay = (_LAST_DECAY if left.placed.target.pause_after else _DECAY)[-len(left.gain) // 3 :]
         left.gain[-len(decay) :] += decay
-
-
-def restore_level(samples: np.ndarray, run: Sequence[Adjustment], hop: int) -> np.ndarray:
-    """Bring the periodic parts of a run's samples to the level that was meant, in place.
-
-    A change of pitch moves the harmonics on and off the formants, and so changes the level too.
-    """
-    hops = samples.reshape(-1, hop)
-    steady = np.concatenate([each.steady for each in run])
-    meant = np.exp(np.concatenate([each.level + each.gain for each in run]) * (math.log(10) / 10))
-    made = np.where(steady, np.einsum("ij,ij->i", hops, hops) / hop, meant)
-    meant, made = (np.convolve(x, _LEVEL_WINDOW)[_LEVEL_FRAMES:][: len(x)] for x in (meant, made))
-    gain = np.sqrt(meant / (made + 1e-12)).clip(1 / _MOST_RESTORED, _MOST_RESTORED, dtype="f")
-    steps = np.diff(gain, append=gain[-1])
-    hops *= gain[:, None] + np.outer(steps, np.arange(hop, dtype="f") / hop)
-    return samples
 
 
 def _correction(error: np.ndarray, tolerance: float) -> np.ndarray:
