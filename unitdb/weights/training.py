@@ -18,7 +18,7 @@ RULES = ("ranking", "paper")  #: the first is the default
 EQUAL_WEIGHTS = np.full(len(WEIGHTED), 1 / len(WEIGHTED))
 #: Equation 3 is least when all the weight lies on a feature in which no candidates differ.
 #: So no weight may be more than this, or so little that training could not bring it back.
-LEAST_WEIGHT, MOST_WEIGHT = 0.002, 0.25
+LEAST_WEIGHT, MOST_WEIGHT = 0.002, 0.5
 
 _STEP = 0.05  # the paper's δ
 _PAPER_PASSES = 400  # as many as the paper needed
@@ -33,6 +33,22 @@ _CORPUS_EXAMPLES = 3000  # a hundred for each weight
 _MOST_CANDIDATES = 60  # of one syllable, which bounds the work however large the corpus
 _LEAST_CANDIDATES = 4
 _CORPUS_SCORES = (1.0, 0.5, 0.25)  # of the units that sound most like the recorded one
+_LONGEST_WORD = 4  # syllables; a corpus whose usual recording is no longer is a word list
+
+
+class _Steps(NamedTuple):
+    """The differences between two units that count alike in how they sound."""
+
+    spectrum: float  #: RMS dB; two recordings of a syllable are about 6 apart
+    pitch: float  #: RMS semitones; they are about 2 apart
+    length: float  #: natural log
+    loudness: float = 6  #: dB
+    creak: float = 0.3
+
+
+#: Sentences teach prosody, as in the paper. That of words said alone is no guide to a sentence's,
+#: and learning it costs 0.17 of Distill-MOS, so there the spectrum decides.
+_IN_SENTENCES, _IN_WORDS = _Steps(4, 1, 0.5), _Steps(1, 2.5, 0.34)
 
 
 @dataclass(frozen=True)
@@ -227,11 +243,13 @@ def corpus_examples(store: UnitStore) -> list[TrainingExample]:
         key: count for key, count in store.inventory().items() if count > _LEAST_CANDIDATES
     }
     share = min(1.0, _CORPUS_EXAMPLES / max(sum(inventory.values()), 1))
+    lengths = [len(text) for key in inventory for text in store.candidates(*key).texts]
+    steps = _IN_SENTENCES if lengths and np.median(lengths) > _LONGEST_WORD else _IN_WORDS
     examples = []
     for key, count in inventory.items():
         candidates = store.candidates(*key)
         rows = _evenly(count, _MOST_CANDIDATES)
-        features, sounds = candidates.features[rows], _sound_space(candidates)[rows]
+        features, sounds = candidates.features[rows], _sound_space(candidates, steps)[rows]
         between = distances(features[:, None], features)
         recordings = np.array([candidates.names[row].recording for row in rows])
         for own in _evenly(len(rows), round(share * count)):
@@ -249,16 +267,16 @@ def corpus_examples(store: UnitStore) -> list[TrainingExample]:
     return examples
 
 
-def _sound_space(candidates: Candidates) -> np.ndarray:
-    """Each unit as a point. The spectrum counts most, as joining can mend the rest."""
+def _sound_space(candidates: Candidates, steps: _Steps) -> np.ndarray:
+    """Each unit as a point."""
     length, pitch, slope, loudness, creak = (
         candidates.features[:, COLUMN[name]]
         for name in ("length", "pitch", "pitch slope", "loudness", "creak")
     )
-    # 1 dB through the spectrum, 40% in length, 2.5 semitones through the contour, 6 dB in level
     spectra = candidates.spectra.reshape(len(candidates), -1) / SPECTRUM_POINTS**0.5
-    contour = pitch / 2.5, slope / 12**0.5 / 2.5
-    return np.column_stack([spectra, length / 0.34, *contour, loudness / 6, creak / 0.3])
+    contour = pitch / steps.pitch, slope / 12**0.5 / steps.pitch
+    rest = length / steps.length, loudness / steps.loudness, creak / steps.creak
+    return np.column_stack([spectra / steps.spectrum, *contour, *rest])
 
 
 def _evenly(count: int, most: int) -> np.ndarray:
