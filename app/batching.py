@@ -1,13 +1,12 @@
 """Gathering sentences into batches, which are spoken faster, without keeping anyone waiting."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from shengyun.base.errors import ShengyunError
 from shengyun.frontend.lexicon import Lexicon
 from shengyun.frontend.script import Script
 from shengyun.frontend.text import scripts
-from shengyun.frontend.text.splitting import MARKUP_OPENER
+from shengyun.frontend.text.splitting import may_have_markup
 
 #: Characters in a full batch: over a minute of speech. More gains nothing, and costs memory.
 BATCH_CHARACTERS = 300
@@ -34,7 +33,7 @@ def batches(
         for piece in pieces:
             if isinstance(piece, str):
                 arrived += len(piece)
-                markup = arrived if re.search(MARKUP_OPENER, piece) else markup
+                markup = arrived if may_have_markup(piece) else markup
             yield piece
         live = False
 

@@ -23,7 +23,7 @@ CHOICES = {
 }
 RANGES = {"speed": (0.25, 8.0), "pitch": (-12, 12), "volume": (0, 4), "pitch_range": (0, 2)}
 #: Recorded syllables lose more by being shortened than generated ones do.
-UNITS_TEMPO = 0.93
+UNITS_TEMPO = 0.955
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from shengyun.base.errors import ShengyunError
 from shengyun.frontend.script import Language, Script, Span
 from shengyun.frontend.text.lexicon_matching import Lexicon
 from shengyun.frontend.text.splitting import (
-    MARKUP_OPENER,
     RawSentence,
     SentenceSplitter,
     lone_sentence,
+    may_have_markup,
 )
 from shengyun.frontend.text.traditional import simplify
 
@@ -53,7 +53,7 @@ def scripts(text: str | Iterable[str], lexicon: Lexicon | None = None) -> Iterat
         from shengyun.frontend.text.markup.ssml import SsmlDocument
 
         document = ssml = SsmlDocument()
-    elif not isinstance(text, str) or re.search(MARKUP_OPENER, text):
+    elif not isinstance(text, str) or may_have_markup(text):
         from shengyun.frontend.text.markup.embedded import EmbeddedMarkup
 
         document = EmbeddedMarkup()

@@ -13,7 +13,8 @@ from shengyun.frontend.text import factorials
 from shengyun.frontend.text.cleanup import LINE_ENDS
 from shengyun.frontend.text.lexicon_matching import Lexicon
 
-MARKUP_OPENER = r"[<&$\\]"  #: what may begin a tag, an entity or a formula
+_OPENERS = "<&$\\"
+MARKUP_OPENER = f"[{re.escape(_OPENERS)}]"  #: what may begin a tag, an entity or a formula
 #: Placeholders for markup. XML forbids these characters, so none is ever text in SSML.
 OVERRIDE, OVERRIDE_REST, PAUSE, END_SENTENCE, END_PARAGRAPH = "\x01\x02\x03\x04\x05"
 
@@ -265,6 +266,11 @@ class SentenceSplitter:
         while end < resume + layout.reach(line) and self._char(end) not in LINE_ENDS:
             end += 1
         return resume if layout.is_wrapped(line, self._text[begin:end]) else 0
+
+
+def may_have_markup(text: str) -> bool:
+    """Whether it has a `MARKUP_OPENER`. Searching for that would delay a book's first sound."""
+    return any(char in text for char in _OPENERS)
 
 
 def lone_sentence(text: str) -> RawSentence | None:

@@ -121,7 +121,7 @@ function open(index) {
   const { char, pinyin, alternatives } = heard.syllables[syllable];
   $("choosing-title").textContent = alternatives.length
     ? `Units for ${char} ${pinyin}, by the recording that each is cut from`
-    : `No recording has ${char} ${pinyin}, so the HMMs say it`;
+    : `No recording has ${char} ${pinyin}, so it is generated`;
   $("alternatives").replaceChildren(...alternatives.map(alternativeRow));
   $("choosing").hidden = false;
   refresh();
