@@ -97,10 +97,15 @@ def test_the_network_says_a_missing_syllable_with_no_seam(toy, home, pitch):
     speech = shengyun.synthesize("妈拉妈", backend="units", pitch=pitch, pitch_range=0)
     assert [mark.backend for mark in speech.marks] == ["units", "hybrid", "units"]
     assert hertz(speech, 1, 0.5) == pytest.approx(hertz(speech, 0, 0.5), rel=0.04)
-    for seam in (speech.marks[1].start, speech.marks[1].end):
-        near = speech.samples[round(seam * speech.sample_rate) - 660 :][:1320]
-        levels = 20 * np.log10(near.reshape(6, -1).std(1))
-        assert np.abs(np.diff(levels)).max() < 5 and levels.min() > -36
+
+    def levels(sound):
+        seams = (round(t * sound.sample_rate) for t in (sound.marks[1].start, sound.marks[1].end))
+        near = np.array([sound.samples[seam - 660 :][:1320] for seam in seams])
+        return 20 * np.log10(near.reshape(2, 6, -1).std(2))
+
+    seamless = shengyun.synthesize("妈拉妈", pitch=pitch, pitch_range=0)
+    step, natural = (np.abs(np.diff(levels(each))).max() for each in (speech, seamless))
+    assert step < natural + 4 and levels(speech).min() > -36
 
 
 def test_any_text_and_style_give_finite_sound_as_long_as_the_hmms(toy, home):
