@@ -11,7 +11,7 @@ from shengyun.engine.acoustics import Acoustics
 from shengyun.engine.english.model import English, english_rows
 from shengyun.engine.hmm.model import STATES
 from shengyun.engine.network.differentiable import TorchNetwork
-from shengyun.engine.network.inputs import ROWS, phone_rows
+from shengyun.engine.network.inputs import ROWS, distinct_phones, phone_rows
 from shengyun.engine.network.model import Network, encoder_shapes
 from shengyun.engine.parametric import generated_frames
 from shengyun.engine.plan import Plan
@@ -45,9 +45,7 @@ class Examples:
     def draw(self, random: np.random.Generator, count: int = _SEGMENTS) -> Inputs:
         frames = random.integers(len(self._state), size=(count, 1)) + np.arange(_FRAMES)
         frames %= len(self._state)
-        distinct, phone = np.unique(self._rows[frames].view(np.uint64), return_inverse=True)
-        rows = distinct.view(np.uint16).reshape(len(distinct), -1).astype(np.int64)
-        state = STATES * phone.reshape(frames.shape) + self._state[frames]
+        rows, state = distinct_phones(self._rows[frames], self._state[frames])
         return torch.from_numpy(rows), torch.from_numpy(state), torch.tensor(self._features[frames])
 
 

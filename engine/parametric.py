@@ -17,9 +17,7 @@ Spectra = Callable[[np.ndarray, np.ndarray, int], tuple[np.ndarray, ...]]
 
 _OUTPUT_GAIN = 0.8  # leaves room for the peaks of a minimum-phase pulse
 _PAUSE_FRAMES = 2  # of each state of a silence are generated; the rest of it is zeros
-_FAST = (
-    24  # frames in a syllable, under which each frame needs its own filter: 7 syllables a second
-)
+_FAST = 24  # frames a syllable (7 a second), under which each frame needs its own filter
 _FADE = 6.0  # nepers by which the level sinks toward the middle of a pause
 
 

@@ -92,7 +92,7 @@ def _pitch(planned: Plan, first: int, last: int) -> dict[str, list[float | None]
     frames = np.linspace(first, last - 1, (last - first) // _FRAME_STEP + 2).round().astype(int)
     f0, top, bottom = (
         np.exp(curve[frames].astype(float)).round(1).tolist()
-        for curve in (planned.log_f0, planned.lines.top, planned.lines.bottom)
+        for curve in (planned.log_f0, *planned.lines)
     )
     f0 = [hz if voiced else None for hz, voiced in zip(f0, planned.voiced[frames])]
     return {"f0": f0, "top": top, "bottom": bottom}

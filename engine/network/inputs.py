@@ -39,6 +39,18 @@ def phone_rows(contexts: np.ndarray, fourth: int = COLUMN["a2"]) -> np.ndarray:
     return fields * (fields[:, :1] > 0) + _OFFSETS
 
 
+def distinct_phones(rows: np.ndarray, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The different phones among some frames, and each frame's state among theirs.
+
+    rows: (..., CATEGORIES) each frame's `phone_rows`, in one or two bytes each.
+    state: each frame's state within its phone.
+    """
+    keys = rows.view(f"u{CATEGORIES * rows.itemsize}")  # a phone's rows as one number
+    distinct, phone = np.unique(keys, return_inverse=True)
+    phones = distinct.view(rows.dtype).reshape(-1, CATEGORIES).astype(np.int64)
+    return phones, STATES * phone.reshape(state.shape) + state
+
+
 def timeline(contexts: np.ndarray, durations: np.ndarray) -> Timeline:
     """From labels and their (phones, STATES) frames."""
     lengths, speech = durations.sum(1), ~IS_SILENCE[contexts[:, COLUMN["C"]]]

@@ -9,6 +9,7 @@ import numpy as np
 from shengyun.engine.acoustics import IS_RHYME
 from shengyun.engine.hmm.model import STATES
 from shengyun.engine.network.inputs import (
+    distinct_phones,
     frame_features,
     phone_rows,
     relative_pitch,
@@ -83,8 +84,6 @@ class TrainingSet:
         times = _EDGE + random.random((count, 1)) * (room - speed * frames) + speed * range(frames)
         nearest = np.rint(times).astype(int)
         found = {k: array[nearest] for k, array in self.arrays.items() if k != "sound"}
-        keys = found["rows"].view(np.uint32).ravel()  # a phone's four rows as one number
-        distinct, phone = np.unique(keys, return_inverse=True)
         found["places"][..., 2] -= np.log(speed) * (found["rows"][..., 0] > 0)
         before, part = times.astype(int), times % 1
         log_f0 = (
@@ -93,8 +92,7 @@ class TrainingSet:
         pitch = relative_pitch(log_f0, self.pitch_range)
         return Segments(
             times,
-            distinct.view(np.uint8).reshape(len(distinct), -1).astype(np.int64),
-            STATES * phone.reshape(count, frames) + found["state"],
+            *distinct_phones(found["rows"], found["state"]),
             frame_features(found["places"], pitch, found["creak"]),
             log_f0,
             found["mcep"].astype("f"),

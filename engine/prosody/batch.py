@@ -17,8 +17,8 @@ class Batch:
 
     def __init__(self, sentences: Sequence[Sentence], labels: Sequence[Labels]) -> None:
         self.sentences = sentences
-        self.phones = runs(len(each.syllable) for each in labels)  #: of each sentence
-        self.syllables = runs(len(each.syllables) for each in sentences)  #: likewise
+        self.phones = slices(len(each.syllable) for each in labels)  #: of each sentence
+        self.syllables = slices(len(each.syllables) for each in sentences)  #: likewise
         self.firsts = [run.start for run in self.syllables]
         owners = np.concatenate([each.syllable for each in labels])
         owners += (owners >= 0) * np.repeat(self.firsts, [len(each.syllable) for each in labels])
@@ -41,6 +41,6 @@ class Batch:
             yield from ((first + index, asked) for index, asked in sentence.prosody.items())
 
 
-def runs(lengths: Iterable[int]) -> list[slice]:
+def slices(lengths: Iterable[int]) -> list[slice]:
     """Slices of those lengths, end to end."""
     return [slice(*edges) for edges in pairwise(accumulate(lengths, initial=0))]

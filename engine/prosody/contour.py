@@ -7,7 +7,7 @@ import numpy as np
 
 from shengyun.engine.acoustics import Acoustics
 from shengyun.engine.hmm.model import Leaves
-from shengyun.engine.prosody.batch import Batch, runs
+from shengyun.engine.prosody.batch import Batch, slices
 from shengyun.engine.prosody.intonation import (
     FOURTH,
     NEUTRAL,
@@ -169,7 +169,7 @@ def sentence_lines(
     sizes = [len(each.syllables) for each in sentences]
     tune = Tune(*np.repeat([TUNES[each.kind] for each in sentences], sizes, 0).T)
     ending = np.zeros(sum(sizes), bool)
-    for sentence, run in zip(sentences, runs(sizes)):
+    for sentence, run in zip(sentences, slices(sizes)):
         ending[run.start + _last_clause(sentence) : run.stop] = True
     rise = tune.lift + tune.rise * ending * onsets.final_lowering**3
     onsets = onsets._replace(
@@ -182,7 +182,7 @@ def sentence_lines(
     lines = lines / model.span + rise
     lines += np.array([[0.5], [-0.5]]) * np.maximum(_NARROWEST - (lines[0] - lines[1]), 0)
     lines[0] += tune.top
-    for sentence, run in zip(sentences, runs(sizes)):
+    for sentence, run in zip(sentences, slices(sizes)):
         if focus := sentence.focus:
             # The 么 of 什么 bears no stress, and falls as what follows it does.
             stop = focus.stop - sentence.syllables[focus.stop - 1].pinyin.endswith("5")

@@ -16,7 +16,7 @@ from english_voice.frames import EnglishFrames, MandarinFrames
 from shengyun.engine.english.model import ROWS, english_rows
 from shengyun.engine.hmm.model import STATES
 from shengyun.engine.network.differentiable import TorchNetwork, at_frames
-from shengyun.engine.network.inputs import PITCH, PITCH_SCALE, frame_features
+from shengyun.engine.network.inputs import PITCH, PITCH_SCALE, distinct_phones, frame_features
 from shengyun.engine.network.losses import flutter
 from shengyun.engine.network.model import Network, encode, encoder_shapes
 from shengyun.engine.signal.frames import Framing
@@ -194,13 +194,11 @@ class EncoderTrainer:
         given, *real = (torch.from_numpy(x[starts + np.arange(_FRAMES)]) for x in self._mandarin)
         pitch, places = given[..., PITCH] / PITCH_SCALE, english.places[frames]
         places[..., 2] -= np.log(speed) * (english.rows[frames, 0] > 0)
-        keys, phone = np.unique(english.rows[frames].view(np.uint32).ravel(), return_inverse=True)
-        states, distance = self._encoder(
-            torch.from_numpy(keys.view(np.uint8).reshape(-1, 4)).long()
-        )
+        rows, state = distinct_phones(english.rows[frames], english.state[frames])
+        states, distance = self._encoder(torch.from_numpy(rows))
         steps = self._network.decode(
             states,
-            torch.from_numpy(STATES * phone.reshape(frames.shape) + english.state[frames]),
+            torch.from_numpy(state),
             torch.from_numpy(frame_features(places, pitch.numpy(), 0)),
         )
         mcep, logits = map(at_frames, steps)

@@ -57,7 +57,7 @@ def overlap_add(
     whole, part = np.divmod(np.rint(grains.places * _PHASES).astype(int), _PHASES)
     spectra *= delays[part]
     out = np.zeros(max(length, whole[-1]) + size, np.float32)
-    spans = np.ndarray((len(out) - size + 1, size), np.float32, out, strides=out.strides * 2)
+    spans = frames_of(out, size, 1)
     cut, apart = np.fft.irfft(spectra), -(-size // np.diff(whole).min(initial=size))
     for first in range(apart):  # grains that are so far apart do not overlap
         spans[whole[first::apart]] += cut[first::apart]
