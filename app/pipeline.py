@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shengyun.backends import Backend, backend_for
+from shengyun.backends import Backend, render
 from shengyun.engine.plan import Plan, plan_sentences
 from shengyun.engine.signal.loudness import apply_gain, limit
 from shengyun.frontend.sentence import Sentence
@@ -36,14 +36,16 @@ def speak(
     """
     sentences = [part for sentence in sentences for part in split_at_long_pauses(sentence)]
     voice, framing = options.voice, options.voice.acoustics.framing
-    plans = iter(plan(sentences, options))
+    plans, style = plan(sentences, options), options.style
+    sounds = (
+        backend.render(plans, style) if backend else render(plans, voice, options.backend, style)
+    )
+    rendered = zip(plans, sounds)
     for sentence in sentences:
         if not sentence.syllables:
             yield Spoken(sentence, None, _pause(sentence, voice.sample_rate))
             continue
-        planned = next(plans)
-        chosen = backend or backend_for(planned, voice, options.backend)
-        samples, backends = chosen.render(planned, options.style)
+        planned, (samples, backends) = next(rendered)
         samples = _at_volume(samples, planned, options.volume, framing.hop)
         marks = planned.marks(backends, framing.period)
         yield Spoken(sentence, planned, Speech(samples, voice.sample_rate, marks, sentence.unread))

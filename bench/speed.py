@@ -175,6 +175,10 @@ class Bench:
             raise Unavailable("this machine has one core")
         some = self.write("some.txt", self.lines[:MP3_LINES])
         as_mp3 = *SHENGYUN, "say", "-f", some, "-o", self.folder / "out.mp3"
+        half = self.write("half.txt", self.lines[: len(self.lines) // 2])
+        alone = *SHENGYUN, "say", "-f", half, "-o", os.devnull
+        one, two = self.best(*alone), self.best("sh", "-c", '"$@" & "$@"; wait', "sh", *alone)
+        show("this machine's limit: two separate says", f"{2 * one.wall / two.wall:7.2f} × one")
         pairs = {
             "say, one long file": (self.ours[0], self.say(self.text, "--jobs", 2)[0]),
             "batch, a file a line": (self.batch(1), self.batch(2)),
@@ -203,8 +207,9 @@ class Bench:
             show(name, f"{wall:7.2f} s")
         show("start-up time", f"{ours / peer:7.2f} × jieba's")
         with tempfile.TemporaryDirectory(dir=self.folder) as empty:
-            first = run("env", f"SHENGYUN_CACHE={empty}", *commands["shengyun say"]).wall
-        show("the very first run, with no cache", f"{first / peer:7.2f} × jieba's ({first:.2f} s)")
+            first = run("env", f"SHENGYUN_CACHE={empty}", *commands["shengyun say"])
+        used = f"{first.wall:.2f} s, {first.megabytes:.0f} MB"
+        show("the very first run, with no cache", f"{first.wall / peer:7.2f} × jieba's ({used})")
 
     def latency(self) -> None:
         """Wall time to the first sound of a warm `stream`, as a share of that sound's length"""
@@ -247,10 +252,11 @@ def main() -> int:
         f"{os.cpu_count()} cores, load average {os.getloadavg()[0]:.1f}"
     )
     os.environ["OPENBLAS_NUM_THREADS"] = os.environ["MKL_NUM_THREADS"] = "1"
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an install has bytecode, as the peers do
     failed = False
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(lines, Path(folder), arguments.repeat)
-        run(*SHENGYUN, "say", SENTENCE, "-o", bench.wav)  # fills the dictionary's cache
+        run(*SHENGYUN, "say", SENTENCE, "-o", bench.wav)  # fills the caches
         for part in parts:
             print(f"\n{part}: {PARTS[part].__doc__}", flush=True)
             try:

@@ -17,7 +17,7 @@ from speed import show
 
 import shengyun
 from shengyun.engine.network.model import DILATIONS
-from shengyun.engine.signal.vocoder import BANDS, BLOCK, Vocoder, vocoder_for
+from shengyun.engine.signal.vocoder import BANDS, BLOCK, PULSE_BANDS, SHARING, Vocoder, vocoder_for
 from shengyun.output import audio
 
 #: The functions of each stage, named where their callers look them up.
@@ -106,17 +106,21 @@ def stages(text: str, backend: str = "hybrid") -> None:
 def _floors(voice: shengyun.Voice, backend: str) -> dict[str, float]:
     """Seconds that the bare FFTs and matrix products take for a block of steps."""
     framing = voice.acoustics.framing
-    size, coefficients, floors = vocoder_for(framing).size, framing.order + 1, {}
+    vocoder, coefficients, floors = vocoder_for(framing), framing.order + 1, {}
     if backend == "hybrid":
         width, _, coefficients, inner = voice.network.sizes
         # A block's convolution has six products for four steps, and its mixing one for each.
         blocks = [*[(BLOCK // 4, width, inner)] * 6, (BLOCK, inner, width)] * len(DILATIONS)
         last = [(BLOCK, width, width), (BLOCK, width, coefficients + BANDS)]
         floors["the decoder's matrix products"] = _products([*blocks, *last])
-    tables = [(BLOCK, rows, size // 2 + 1) for rows in (coefficients, BANDS)]
-    floors["the vocoder's matrix products"] = _products(2 * tables)
-    frames = np.ones((BLOCK, size), "f")
-    floors["the vocoder's FFTs"] = _least(lambda: np.fft.irfft(np.fft.rfft(frames, norm="forward")))
+    low, bins = len(vocoder.dispersion), vocoder.size // 2 + 1
+    tables = [(low + (bins - low) // SHARING, coefficients), (low, coefficients)]
+    tables += [(low, BANDS), (low, PULSE_BANDS)]
+    floors["the vocoder's matrix products"] = _products([(*shape, BLOCK) for shape in tables])
+    pulses = np.ones((BLOCK, vocoder.size // vocoder.thinning), "f")
+    spectra = np.ones((BLOCK, bins), "F")
+    ffts = _least(lambda: (np.fft.rfft(pulses, norm="forward"), np.fft.irfft(spectra)))
+    floors["the vocoder's FFTs"] = ffts
     return floors
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -80,20 +79,17 @@ class Acoustics:
 
     def trajectory(self, stream: str, leaves: Leaves, durations: np.ndarray) -> np.ndarray:
         """(T, D) most likely statics of a stream, for (phones, STATES) durations."""
-        return self.trajectories([stream], leaves, durations)[0]
+        return generate(*self.gaussians([stream], leaves), durations.ravel())
 
-    def trajectories(
-        self, streams: Sequence[str], leaves: Leaves, durations: np.ndarray, stride: int = 1
-    ) -> list[np.ndarray]:
-        """The `trajectory` of each stream, at steps of `stride` frames. Together is quicker."""
-        means, precisions, states = [], [], durations.size
+    def gaussians(self, streams: Sequence[str], leaves: Leaves) -> tuple[np.ndarray, np.ndarray]:
+        """Each state's mean and precision, as if these streams were one."""
+        means, precisions, states = [], [], leaves[streams[0]].size
         for name in streams:
-            gaussians, rows = self.model.streams[name], leaves[name].ravel()
-            means.append(gaussians.mean.take(rows, 0).reshape(states, 3, -1))
-            precisions.append(gaussians.precision.take(rows, 0).reshape(states, 3, -1))
+            stream, rows = self.model.streams[name], leaves[name].ravel()
+            means.append(stream.mean.take(rows, 0).reshape(states, 3, -1))
+            precisions.append(stream.precision.take(rows, 0).reshape(states, 3, -1))
         mean, precision = (np.concatenate(x, 2).reshape(states, -1) for x in (means, precisions))
-        statics = generate(mean, precision, durations.ravel(), stride=stride)
-        return [statics[:, a:b] for a, b in pairwise([0, *accumulate(x.shape[2] for x in means)])]
+        return mean, precision
 
     def voicing(self, labels: Labels, leaves: Leaves) -> np.ndarray:
         """(phones, STATES): whether the voiced space is the likelier.

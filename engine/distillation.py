@@ -33,7 +33,7 @@ class Examples:
     def __init__(self, plans: Iterable[Plan], voice: Acoustics) -> None:
         parts = []
         for plan in plans:
-            durations, place, _, stride = generated_frames(plan)
+            durations, place, stride, *_ = generated_frames(plan)
             contexts, rows = plan.labels.contexts, phone_rows(plan.labels.contexts)
             if plan.english:
                 as_rows = plan.english._replace(states=english_rows(plan.english.contexts) + ROWS)

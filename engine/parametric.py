@@ -1,19 +1,17 @@
 """Parametric synthesis: a plan to vocoder parameters to sound."""
 
-from collections.abc import Callable
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from shengyun.engine.acoustics import Acoustics
+from shengyun.engine.hmm.banded import solve_together
+from shengyun.engine.hmm.generation import normal_equations
 from shengyun.engine.plan import Plan
 from shengyun.engine.signal.frames import STRIDE, Framing, at_steps
 from shengyun.engine.signal.vocoder import noise_shares, vocoder_for
-
-#: From (phones, STATES) durations, the plan's frame for each of theirs, and a stride, to the
-#: mel-cepstra and noise shares of `Vocoder.render`.
-Spectra = Callable[[np.ndarray, np.ndarray, int], tuple[np.ndarray, ...]]
 
 _OUTPUT_GAIN = 0.8  # leaves room for the peaks of a minimum-phase pulse
 _PAUSE_FRAMES = 2  # of each state of a silence are generated; the rest of it is zeros
@@ -26,36 +24,45 @@ class Generated(NamedTuple):
 
     durations: np.ndarray  #: (phones, STATES), of a whole number of steps in all
     place: np.ndarray  #: for each frame, the plan's
-    gain: np.ndarray  #: for each frame, in nepers
     stride: int
+    gain: np.ndarray  #: for each step, in nepers
+    log_f0: np.ndarray  #: for each step
+    speech: np.ndarray  #: for each step, the share of it that is in a syllable
 
 
 def parameters(
-    plan: Plan, voice: Acoustics, durations: np.ndarray, stride: int = 1
-) -> tuple[np.ndarray, ...]:
-    """Mel-cepstra with their global variance, and band aperiodicity."""
-    mcep, bap = voice.trajectories(["mcep", "bap"], plan.leaves, durations, stride)
-    return voice.restore_variance(mcep, at_steps(plan.speech(durations), stride)), bap
+    plans: Sequence[Plan], frames: Sequence[Generated], voice: Acoustics
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Each plan's mel-cepstra with their global variance, and its band aperiodicity."""
+    systems = (
+        normal_equations(
+            *voice.gaussians(["mcep", "bap"], plan.leaves), own.durations.ravel(), None, own.stride
+        )
+        for plan, own in zip(plans, frames)
+    )
+    width = voice.framing.order + 1
+    for own, statics in zip(frames, solve_together(systems)):
+        yield voice.restore_variance(statics[1:-1, :width], own.speech), statics[1:-1, width:]
 
 
-def render(plan: Plan, voice: Acoustics) -> np.ndarray:
-    """The HMM backend's sound: `hop` float32 samples for each frame of the plan."""
+def render(plans: Sequence[Plan], voice: Acoustics) -> Iterator[np.ndarray]:
+    """The HMM backend's sound: `hop` float32 samples for each frame of each plan."""
+    frames = [generated_frames(plan) for plan in plans]
+    voiced = [at_steps(plan.voiced[own.place], own.stride) for plan, own in zip(plans, frames)]
+    for plan, own, share, (mcep, bap) in zip(
+        plans, frames, voiced, parameters(plans, frames, voice)
+    ):
+        yield vocode(plan, own, mcep, noise_shares(bap, share, voice.framing), voice.framing)
 
-    def spectra(durations: np.ndarray, place: np.ndarray, stride: int) -> tuple[np.ndarray, ...]:
-        mcep, bap = parameters(plan, voice, durations, stride)
-        return mcep, noise_shares(bap, at_steps(plan.voiced[place], stride), voice.framing)
 
-    return vocode(plan, voice.framing, spectra)
-
-
-def vocode(plan: Plan, framing: Framing, spectra: Spectra) -> np.ndarray:
-    """A plan's sound from a model's spectra."""
-    durations, place, gain, stride = generated_frames(plan)
-    mcep, noise = spectra(durations, place, stride)
-    mcep[:, 0] += at_steps(gain, stride)
-    sound = vocoder_for(framing, stride).render(mcep, noise, at_steps(plan.log_f0[place], stride))
+def vocode(
+    plan: Plan, frames: Generated, mcep: np.ndarray, noise: np.ndarray, framing: Framing
+) -> np.ndarray:
+    """A plan's sound from a model's mel-cepstra and noise shares for its generated frames."""
+    mcep[:, 0] += frames.gain
+    sound = vocoder_for(framing, frames.stride).render(mcep, noise, frames.log_f0)
     hops = np.zeros((len(plan.log_f0), framing.hop), np.float32)
-    hops[place] = sound.reshape(-1, framing.hop)
+    hops[frames.place] = sound.reshape(-1, framing.hop)
     return hops.ravel()
 
 
@@ -77,7 +84,8 @@ def generated_frames(plan: Plan) -> Generated:
         gain[start:middle] -= _fade(middle - start)
         gain[middle:end] -= _fade(end - middle)[::-1]
         place[middle:] += skipped[phone]
-    return Generated(durations, place, gain, stride)
+    each = gain, plan.log_f0[place], (~silent).repeat(lengths)
+    return Generated(durations, place, stride, *(at_steps(values, stride) for values in each))
 
 
 @cache

@@ -46,6 +46,7 @@ class Plan:
     labels: Labels
     leaves: Leaves
     durations: np.ndarray  #: (phones, STATES) frames
+    spans: np.ndarray  #: (3, syllables) the frames at which each begins, its rhyme begins, it ends
     log_f0: np.ndarray  #: (T,) with a value at every frame, voiced or not
     voiced: np.ndarray  #: (T,) bool
     line_heights: np.ndarray  #: (2, syllables) the top and bottom line at each rhyme, as log F0
@@ -54,18 +55,13 @@ class Plan:
 
     @property
     def lines(self) -> Lines:
-        _, rhymes, ends = rhyme_frames(self.labels, self.durations)
+        _, rhymes, ends = self.spans
         frames, middles = np.arange(len(self.log_f0)) + 0.5, (rhymes + ends) / 2
         return Lines(*(np.interp(frames, middles, line) for line in self.line_heights))
 
     def syllable_frames(self) -> tuple[np.ndarray, np.ndarray]:
         """For each syllable, its first frame and the frame after its last."""
-        starts, _, ends = rhyme_frames(self.labels, self.durations)
-        return starts, ends
-
-    def speech(self, durations: np.ndarray) -> np.ndarray:
-        """(T,) whether each frame is in a syllable, if the states were this long."""
-        return (self.labels.syllable >= 0).repeat(durations.sum(1))
+        return self.spans[0], self.spans[2]
 
     def marked_spans(self) -> list[tuple[int, int, str | None]]:
         """For each mark: its first and last syllable, and its ARPAbet if it is an English word."""
@@ -77,7 +73,7 @@ class Plan:
 
     def marks(self, backends: Sequence[str], period: float) -> list[Mark]:
         """The times of each of `marked_spans`, for frames of `period` seconds."""
-        starts, ends = ((frames * period).tolist() for frames in self.syllable_frames())
+        starts, ends = (self.spans[::2] * period).tolist()
         marks = []
         for first, last, phones in self.marked_spans():
             said, times = self.sentence.syllables[first], (starts[first], ends[last])
@@ -120,14 +116,19 @@ def plan_sentences(
         if foreign:
             foreign.fit_stand_ins(labels, durations[run], voiced[run])
     tones = [foreign.tones if foreign else None for foreign in all_english]
-    contours = pitch_contours(batch, leaves, durations, voiced, voice, intonation, style, tones)
+    spans = np.array(rhyme_frames(batch.labels, durations))
+    lead_ins = durations[[run.start for run in batch.phones]].sum(1)
+    spans -= batch.at_syllables(spans[0, batch.firsts] - lead_ins)
+    contours = pitch_contours(
+        batch, leaves, durations, spans, voiced, voice, intonation, style, tones
+    )
     plans = []
-    for sentence, labels, run, (log_f0, lines), foreign in zip(
-        sentences, all_labels, batch.phones, contours, all_english
+    for sentence, labels, phones, syllables, (log_f0, lines), foreign in zip(
+        sentences, all_labels, batch.phones, batch.syllables, contours, all_english
     ):
-        own, frames = {name: rows[run] for name, rows in leaves.items()}, durations[run]
-        is_voiced = voiced[run].ravel().repeat(frames.ravel())
-        plans.append(Plan(sentence, labels, own, frames, log_f0, is_voiced, lines, foreign))
+        own, frames = {name: rows[phones] for name, rows in leaves.items()}, durations[phones]
+        pitch = log_f0, voiced[phones].ravel().repeat(frames.ravel()), lines
+        plans.append(Plan(sentence, labels, own, frames, spans[:, syllables], *pitch, foreign))
     return plans
 
 

@@ -1,7 +1,8 @@
 """The HMM backend."""
 
-import numpy as np
+from collections.abc import Iterator, Sequence
 
+from shengyun.backends import Rendered
 from shengyun.base.errors import ShengyunError
 from shengyun.engine import parametric
 from shengyun.engine.plan import Plan
@@ -25,5 +26,6 @@ class HmmBackend:
         """A sentence with a phone that training never heard is left to units, if there are any."""
         return voice.has_hmms and (voice.acoustics.covers(plan.sentence) or not voice.has_units)
 
-    def render(self, plan: Plan, style: Style) -> tuple[np.ndarray, list[str]]:
-        return parametric.render(plan, self._acoustics), ["hmm"] * len(plan.sentence.syllables)
+    def render(self, plans: Sequence[Plan], style: Style) -> Iterator[Rendered]:
+        for plan, samples in zip(plans, parametric.render(plans, self._acoustics)):
+            yield samples, ["hmm"] * len(plan.sentence.syllables)

@@ -1,7 +1,8 @@
 """The hybrid backend."""
 
-import numpy as np
+from collections.abc import Iterator, Sequence
 
+from shengyun.backends import Rendered
 from shengyun.base.errors import ShengyunError
 from shengyun.engine import hybrid
 from shengyun.engine.plan import Plan
@@ -24,6 +25,6 @@ class HybridBackend:
     def suits(voice: Voice, plan: Plan) -> bool:
         return voice.network is not None
 
-    def render(self, plan: Plan, style: Style) -> tuple[np.ndarray, list[str]]:
-        samples = hybrid.render(plan, *self._models, style.pitch)
-        return samples, ["hybrid"] * len(plan.sentence.syllables)
+    def render(self, plans: Sequence[Plan], style: Style) -> Iterator[Rendered]:
+        for plan, samples in zip(plans, hybrid.render(plans, *self._models, style.pitch)):
+            yield samples, ["hybrid"] * len(plan.sentence.syllables)

@@ -1,10 +1,11 @@
 """The unit-selection backend."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from shengyun.backends import Rendered
 from shengyun.base.errors import ShengyunError
 from shengyun.base.files import data_home
 from shengyun.engine import hybrid, parametric
@@ -59,7 +60,10 @@ class UnitBackend:
         learnt = self.judgement_store.weights()
         return self.store.weights if learnt is None else learnt
 
-    def render(self, plan: Plan, style: Style) -> tuple[np.ndarray, list[str]]:
+    def render(self, plans: Sequence[Plan], style: Style) -> Iterator[Rendered]:
+        return (self._render(plan, style) for plan in plans)
+
+    def _render(self, plan: Plan, style: Style) -> Rendered:
         slots = self.slots(plan, style.pitch)
         choices, generated, other = self.select(slots), {}, ""
         if None in choices:
@@ -89,8 +93,8 @@ class UnitBackend:
         plan = replace(plan, log_f0=plan.log_f0 + self._offset - shift * SEMITONE)
         acoustics, network = self.voice.acoustics, self.voice.network
         if network is None:
-            return parametric.render(plan, acoustics), "hmm"
-        return hybrid.render(plan, acoustics, network, self._offset / SEMITONE), "hybrid"
+            return next(parametric.render([plan], acoustics)), "hmm"
+        return next(hybrid.render([plan], acoustics, network, self._offset / SEMITONE)), "hybrid"
 
 
 def judgements_of(voice: Voice) -> JudgementStore:

@@ -61,7 +61,7 @@ def draw_speech(text: str | Iterable[str], options: Options) -> tuple[Figure, Sp
 
 def _pitch(axes: Axes, plan: Plan, start: float, period: float) -> None:
     times = start + (np.arange(len(plan.log_f0)) + 0.5) * period
-    speaking = plan.speech(plan.durations)
+    speaking = (plan.labels.syllable >= 0).repeat(plan.durations.sum(1))
     for name, line, colour in zip(("top line", "bottom line"), plan.lines, (ORANGE, BLUE)):
         axes.plot(times, np.where(speaking, np.exp(line), np.nan), "--", color=colour, label=name)
     hertz = np.where(plan.voiced, np.exp(plan.log_f0), np.nan)

@@ -1,12 +1,11 @@
 """A request to speak: its fields, and whether it is too long to take on."""
 
 from collections.abc import Sequence
-from pkgutil import resolve_name
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
-from shengyun.backends import BACKENDS
+from shengyun.backends import backend_named
 from shengyun.base.errors import ShengyunError
 from shengyun.frontend.sentence import Sentence
 from shengyun.options import CHOICES, RANGES, Options
@@ -78,7 +77,7 @@ class Job(BaseModel):
 def backend_fault(voice: Voice, backend: str) -> str:
     """Why a backend cannot speak with a voice; empty if it can."""
     try:
-        resolve_name(BACKENDS[backend])(voice)
+        backend_named(backend)(voice)
     except ShengyunError as error:
         return str(error)
     return ""

@@ -1,11 +1,12 @@
 """Symmetric positive-definite systems of five diagonals.
 
-LAPACK's banded Cholesky makes several calls for each unknown, so it is given only single systems.
-Many at once are quicker by cyclic reduction, which is a few steps on long arrays.
+LAPACK's banded Cholesky makes several calls for each unknown. Speaking is quicker by one recurrence
+across all dimensions and sentences. It is kept short by cutting each system into overlapping
+windows, since a frame has no sway over those that are a few phones away.
 """
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from importlib.machinery import PathFinder
@@ -16,8 +17,9 @@ from typing import Any
 import numpy as np
 
 _LAPACK = "scipy.linalg._flapack"
-_NEGLIGIBLE = 2 / 3  # the power of the rounding error that a tie may be: 2e-5 in single precision
-_INDEFINITE = "the precisions are not all positive"
+_WINDOW, _OVERLAP = 64, 20  # frames that are kept of a window, and more that it has on either side
+_MOST_FRAMES = 4000  # that are gathered before they are solved
+TOLERANCE = 2e-3  #: by which two windows may differ where they meet: 0.02 dB in a mel-cepstrum
 
 
 def solve_banded(system: np.ndarray) -> np.ndarray:
@@ -25,20 +27,66 @@ def solve_banded(system: np.ndarray) -> np.ndarray:
 
     system: (4, T, D) with A[t, t], A[t, t + 1], A[t, t + 2] and b[t]. Past its edge A is zero.
     """
-    _, frames, size = system.shape
-    if size == 1:
-        _, x, failed = _cholesky_solver()(system[:3, :, 0], system[3], lower=1)
-        if failed:
-            raise np.linalg.LinAlgError(_INDEFINITE)
-        return x.astype(system.dtype, copy=False)
-    pairs = np.zeros((2, 5, (frames + 1) // 2, size), system.dtype)
-    main, near, far, target = system[:, ::2]
-    pairs[0, 0], pairs[0, 1], pairs[1, 0], pairs[0, 2], pairs[0, 3] = main, near, near, target, far
-    pairs[1, 1, -1] = 1  # for a last frame that has no partner
-    main, near, far, target = system[:, 1::2]
-    second = pairs[1, :, : frames // 2]
-    second[1], second[2], second[3], second[4] = main, target, near, far
-    return _reduce(pairs).swapaxes(0, 1).reshape(-1, size)[:frames]
+    end_to_end = system.swapaxes(1, 2).reshape(4, -1)
+    _, x, failed = _cholesky_solver()(end_to_end[:3], end_to_end[3], lower=1)
+    if failed:
+        raise np.linalg.LinAlgError("the precisions are not all positive")
+    return x.reshape(system.shape[:0:-1]).T.astype(system.dtype, order="C", copy=False)
+
+
+def solve_together(systems: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+    """`solve_banded` of each, to about `TOLERANCE`. No result depends on the other systems."""
+    gathered: list[np.ndarray] = []
+    for system in systems:
+        gathered.append(system)
+        if sum(each.shape[1] for each in gathered) >= _MOST_FRAMES:
+            yield from _by_windows(gathered)
+            gathered = []
+    if gathered:
+        yield from _by_windows(gathered)
+
+
+def _by_windows(systems: list[np.ndarray]) -> list[np.ndarray]:
+    """A system that is so stiff that its windows disagree goes to LAPACK."""
+    cuts = [range(0, system.shape[1], _WINDOW) for system in systems]
+    rows, size = _WINDOW + 2 * _OVERLAP, systems[0].shape[2]
+    windows = np.zeros((4, rows + 2, sum(map(len, cuts)), size), systems[0].dtype)
+    windows[0], lanes = 1, iter(windows.transpose(2, 0, 1, 3))
+    for system, starts in zip(systems, cuts):
+        for start, lane in zip(starts, lanes):
+            part = system[:, max(start - _OVERLAP, 0) : start + _WINDOW + _OVERLAP]
+            lane[:, max(_OVERLAP - start, 0) :][:, : part.shape[1]] = part
+    with np.errstate(all="ignore"):
+        solved = _eliminate(*windows.reshape(4, rows + 2, -1)).reshape(rows + 2, -1, size)
+
+    results, first = [], 0
+    for system, starts in zip(systems, cuts):
+        own, first = slice(first, first + len(starts)), first + len(starts)
+        x = solved[_OVERLAP:, own].swapaxes(0, 1)
+        agree = np.abs(x[1:, 0] - x[:-1, _WINDOW]).max(initial=0) <= TOLERANCE
+        if agree and windows[0, :rows, own].min() > 0:
+            results.append(x[:, :_WINDOW].reshape(-1, size)[: system.shape[1]])
+        else:
+            results.append(solve_banded(system))
+    return results
+
+
+def _eliminate(*diagonals_and_target: np.ndarray) -> np.ndarray:
+    """Gaussian elimination in place, of (T + 2, lanes) arrays whose last two rows are spare."""
+    main, near, far, x = map(list, diagonals_and_target)
+    for t in range(len(x) - 2):
+        to_next, to_second = near[t] / main[t], far[t] / main[t]
+        main[t + 1] -= to_next * near[t]
+        near[t + 1] -= to_next * far[t]
+        main[t + 2] -= to_second * far[t]
+        x[t + 1] -= to_next * x[t]
+        x[t + 2] -= to_second * x[t]
+    x[-1][:] = x[-2][:] = 0
+    for t in reversed(range(len(x) - 2)):
+        x[t] -= near[t] * x[t + 1]
+        x[t] -= far[t] * x[t + 2]
+        x[t] /= main[t]
+    return diagonals_and_target[3]
 
 
 @cache
@@ -54,52 +102,3 @@ def _cholesky_solver() -> Callable[..., Any]:
     from scipy.linalg import lapack
 
     return lapack.dpbsv
-
-
-def _reduce(pairs: np.ndarray) -> np.ndarray:
-    """(2, n, D) by cyclic reduction: eliminate the odd pairs of frames, and solve for the even.
-
-    `pairs` is (2, 5, n, D): each pair's own 2 × 2 block, its target, and the block that ties it to
-    the next. The ties shrink with every halving, which ends when they no longer count.
-    """
-    own, target, ties = pairs[:, :2], pairs[:, 2:3], pairs[:, 3:]
-    count = pairs.shape[2]
-    if count == 1 or (_are_untied(pairs[:, :, :1]) and _are_untied(pairs)):  # one often tells
-        return _product(_inverse(own), target)[:, 0]
-    odd, inner = count // 2, (count - 1) // 2  # odd pairs, and those that have one after them
-
-    # An odd pair's ties to the one before, its target, and its ties to the one after.
-    rows = np.empty((2, 5, odd, pairs.shape[3]), pairs.dtype)
-    rows[:, :2], rows[:, 2:] = ties[:, :, :-1:2].swapaxes(0, 1), pairs[:, 2:, 1::2]
-    solved = _product(_inverse(own[:, :, 1::2].copy()), rows)
-    even = pairs[:, :, ::2].copy()
-    even[:, 3:] = 0
-    even[:, :, :odd] -= _product(rows[:, :2].swapaxes(0, 1), solved)
-    onward = _product(rows[:, 3:, :inner].swapaxes(0, 1), solved[:, 2:, :inner])
-    even[:, 2, 1:] -= onward[:, 0]
-    even[:, :2, 1:] -= onward[:, 1:]
-
-    x = np.empty((2, *pairs.shape[2:]), pairs.dtype)
-    x[:, ::2] = known = _reduce(even)
-    solved[:, 2:3] -= _product(solved[:, :2], known[:, None, :odd])
-    solved[:, 2:3, :inner] -= _product(solved[:, 3:, :inner], known[:, None, 1:])
-    x[:, 1::2] = solved[:, 2]
-    return x
-
-
-def _are_untied(pairs: np.ndarray) -> bool:
-    least = np.finfo(pairs.dtype).eps ** _NEGLIGIBLE
-    return bool((np.abs(pairs[:, 3:]) <= least * pairs[0, 0]).all())
-
-
-def _product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    return np.einsum("ijtd,jktd->iktd", left, right)
-
-
-def _inverse(blocks: np.ndarray) -> np.ndarray:
-    determinant = blocks[0, 0] * blocks[1, 1] - np.square(blocks[0, 1])
-    if not np.minimum(blocks[0, 0], determinant).min() > 0:
-        raise np.linalg.LinAlgError(_INDEFINITE)
-    inverse = blocks[::-1, ::-1] / determinant
-    inverse[0, 1] = inverse[1, 0] = -inverse[0, 1]
-    return inverse

@@ -18,18 +18,27 @@ def with_deltas(static: np.ndarray) -> np.ndarray:
 
 
 def generate(
+    mean: np.ndarray, precision: np.ndarray, durations: np.ndarray, ends: np.ndarray | None = None
+) -> np.ndarray:
+    """(T, D) statics `c` that solve W'PW c = W'Pm, for states of (S, 3D) and (S,) frames.
+
+    No delta is imposed at the first or last frame, or at the frames `ends`, so a run that lies
+    between two of them is independent of the rest. It works in the precision of the input.
+    """
+    return solve_banded(normal_equations(mean, precision, durations, ends))[1:-1]
+
+
+def normal_equations(
     mean: np.ndarray,
     precision: np.ndarray,
     durations: np.ndarray,
     ends: np.ndarray | None = None,
     stride: int = 1,
 ) -> np.ndarray:
-    """(T / stride, D) statics `c` that solve W'PW c = W'Pm, for states of (S, 3D) and (S,) frames.
+    """The system of `generate`, as `solve_banded` takes it, with a spare unknown at each end.
 
-    With a stride of 1, no delta is imposed at the first or last frame, or at the frames `ends`,
-    so a run that lies between two of them is independent of the rest. With more, `c` has a value
-    for each step of so many frames, and is the most likely of the trajectories that are linear in
-    between. It works in the precision of the input.
+    With a stride above 1 there is an unknown for each step of so many frames, and they give the
+    most likely of the trajectories that are linear in between.
     """
     states, size = len(mean), mean.shape[1] // 3
     both = np.array([precision, precision * mean]).reshape(2, states, 3, size)
@@ -51,7 +60,9 @@ def generate(
     system[0, 2:] += products[5]
     system[3, 1:-1] += targets[1]
     system[3, 2:] += targets[2]
-    return solve_banded(system[:, 1:-1]) if stride == 1 else solve_banded(system)[1:-1]
+    if stride == 1:  # nothing bears on the spare ones
+        system[0, [0, -1]] = 1
+    return system
 
 
 @cache

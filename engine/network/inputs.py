@@ -83,5 +83,5 @@ def frame_features(places: np.ndarray, pitch: np.ndarray, creak: np.ndarray | fl
 
 
 def _places(lengths: np.ndarray) -> np.ndarray:
-    middles = (lengths.cumsum() - lengths / 2).repeat(lengths)
-    return (np.arange(len(middles)) + 0.5 - middles) * 2 / lengths.repeat(lengths)
+    ends, own = lengths.cumsum(), lengths.repeat(lengths)
+    return (np.arange(1, 2 * len(own), 2) - (2 * ends - lengths).repeat(lengths)) / own

@@ -39,7 +39,9 @@ class NetworkTrainer:
     def __init__(self, start: Network, corpus: TrainingSet) -> None:
         self.corpus, self.steps = corpus, 0
         self._spectrograms, self._vocoder = Spectrograms(corpus), TorchVocoder(corpus.framing)
-        self._noise = torch.from_numpy(vocoder_for(corpus.framing).noise_spectra(_NOISE_STEPS))
+        self._noise = torch.from_numpy(
+            vocoder_for(corpus.framing).noise_spectra(_NOISE_STEPS).copy()
+        )
         sample = corpus.arrays["mcep"][:: len(corpus) // 20_000 + 1].astype("f")
         self._spread = torch.from_numpy(sample.std(0) + 1e-3)
         torch.manual_seed(0)

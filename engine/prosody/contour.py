@@ -77,6 +77,7 @@ def pitch_contours(
     batch: Batch,
     leaves: Leaves,
     durations: np.ndarray,
+    spans: np.ndarray,
     voiced: np.ndarray,
     voice: Acoustics,
     model: Intonation,
@@ -85,13 +86,13 @@ def pitch_contours(
 ) -> list[tuple[np.ndarray, np.ndarray]]:
     """For each sentence: log F0 at each frame, and the (2, syllables) lines that it lies between.
 
+    spans: (3, syllables) the `rhyme_frames` of each sentence.
     voiced: for each state.
     given: each sentence's (syllables, POINTS) shapes in template units, if it has any. They
         replace the tones, where not NaN.
     """
     frames = np.add.reduceat(durations.sum(1), [run.start for run in batch.phones])
-    spans = np.array(rhyme_frames(batch.labels, durations))
-    starts, rhymes, ends = spans = spans - batch.at_syllables(frames.cumsum() - frames)
+    starts, rhymes, ends = spans
     low, high = voice.pitch_range
     centre = np.full(len(starts), (low + high) / 2 + style.pitch * SEMITONE)
     scale = np.full(len(starts), style.pitch_range)

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import shengyun
-from shengyun.engine.parametric import parameters
+from shengyun.engine.hmm.generation import generate
+from shengyun.engine.parametric import generated_frames, parameters
 from shengyun.frontend.labels import COLUMNS, VALUES
 from shengyun.frontend.phones import CONSONANTS, FINALS
 from shengyun.frontend.pipeline import sentences
@@ -51,9 +52,9 @@ def test_streams_generated_together_are_those_generated_alone():
     options = Options.of(speed=5)
     voice, (planned,) = options.voice.acoustics, plan(list(sentences(TEXT))[:1], options)
     assert not planned.durations.all()
-    given, names = (planned.leaves, planned.durations), ["mcep", "bap"]
-    for name, together in zip(names, voice.trajectories(names, *given), strict=True):
-        np.testing.assert_allclose(together, voice.trajectory(name, *given), atol=1e-4)
+    both = generate(*voice.gaussians(["mcep", "bap"], planned.leaves), planned.durations.ravel())
+    alone = [voice.trajectory(name, planned.leaves, planned.durations) for name in ("mcep", "bap")]
+    np.testing.assert_allclose(both, np.hstack(alone), atol=1e-4)
 
 
 def test_global_variance_is_restored_and_not_passed():
@@ -61,7 +62,8 @@ def test_global_variance_is_restored_and_not_passed():
     voice, (planned,) = options.voice.acoustics, plan(list(sentences(TEXT))[:1], options)
     speech = (planned.labels.syllable >= 0).repeat(planned.durations.sum(1))
     plain = voice.trajectory("mcep", planned.leaves, planned.durations)[speech].var(0)[1:]
-    widened = parameters(planned, voice, planned.durations)[0][speech].var(0)[1:]
+    whole = generated_frames(planned)._replace(durations=planned.durations, stride=1, speech=speech)
+    widened = next(parameters([planned], [whole], voice))[0][speech].var(0)[1:]
     natural = voice.global_variance[0, 1:]
     assert np.mean(plain / natural) < 0.6
     assert 0.85 < np.mean(widened / natural) < 1.15

@@ -29,7 +29,7 @@ class FromTheStart:
 def test_a_mixed_example_gives_the_noise_shares_that_speaking_does(monkeypatch):
     (each,), heard, render = planned("打开window吧，好不好？"), [], Vocoder.render
     monkeypatch.setattr(Vocoder, "render", lambda *given: heard.append(given[2]) or render(*given))
-    hybrid.render(each, VOICE.acoustics, VOICE.network)
+    next(hybrid.render([each], VOICE.acoustics, VOICE.network))
     given = Examples([each], VOICE.acoustics).draw(FromTheStart(), 1)
     shares = Bilingual(VOICE.network, VOICE.english)(*given)[0, :55, -BANDS:].sigmoid()
     assert shares.numpy() == pytest.approx(heard[0][:55], abs=1e-3)

@@ -67,7 +67,7 @@ def mandarin_frames(voice: Voice, texts: Iterable[str]) -> tuple[MandarinFrames,
     read = [sentence for text in texts for sentence in sentences(text)]
     parts, all_rows = [], []
     for each in plan(read, Options.of(voice, english="sounded-out")):
-        durations, place, _, stride = generated_frames(each)
+        durations, place, stride, *_ = generated_frames(each)
         contexts, rows = each.labels.contexts, phone_rows(each.labels.contexts)
         state, features = inputs(contexts, durations, each.log_f0[place], voice.acoustics, stride)
         steps = (torch.from_numpy(x)[None] for x in voice.network(rows, state, features))

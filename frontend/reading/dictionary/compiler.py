@@ -35,6 +35,7 @@ Readings = dict[str, list[str]]
 
 _ADDED_COUNT = 120  #: for a word of words.txt that gives none: enough to beat its characters
 _IDIOM_COUNT = 3  #: for a phrase of four that only pypinyin lists: the least that jieba gives
+_SHARES = 5  #: in which the hanzi are compiled, to keep down the first run's memory
 _UNSEEN = "1 n"  #: the count and tag of a hanzi that jieba does not list
 _HANZI = re.compile("[〇\u3400-\u9fff\uf900-\ufaff\U00020000-\U000323af]+")
 #: Of 10,000 people, about how many bear a surname of each line of surnames.txt.
@@ -70,17 +71,34 @@ def pypinyin_characters() -> Readings:
     return {chr(int(code)): readings[marked] for code, marked in table.items()}
 
 
+def _pypinyin_phrases() -> Iterator[tuple[str, list[list[str]]]]:
+    """Parsed a thousand at a time: the whole table would take 50 MB."""
+    source = package_file("pypinyin", "phrases_dict.json").read_text("utf-8")
+    for entries in re.finditer(r'(?:"[^"]+"\s*:[^:]+\]\s*,?\s*){1,1000}', source):
+        yield from json.loads("{" + entries[0].rstrip().rstrip(",") + "}").items()
+
+
 def compile_dictionary() -> dict[str, bytes]:
     characters, phrases = _readings()
     source = "\n" + package_file("jieba", "dict.txt").read_text("utf-8")
     names = _NameCounts(source)
-    hanzi = "".join(char for char in characters if char <= "\uffff")  # jieba has no others
-    lines = _edited(_WordList(re.findall(f"\n([{hanzi}]+ .+)", source)), phrases)
-    del source, phrases
+    listed = "".join(char for char in characters if char <= "\uffff")  # jieba has no others
+    records = dict.fromkeys(characters, b"")
+    for share in range(_SHARES):
+        own = {char: each for char, each in characters.items() if ord(char) % _SHARES == share}
+        hanzi = "".join(char for char in listed if char in own)
+        words = _WordList(re.findall(f"\n([{hanzi}][{listed}]* .+)", source))
+        records |= _records(own, words, {k: x for k, x in phrases.items() if k[0] in own}, names)
+    return records
+
+
+def _records(
+    characters: Readings, words: "_WordList", phrases: dict[str, str], names: "_NameCounts"
+) -> dict[str, bytes]:
+    """Those of some hanzi, from the words and phrases that start with them."""
+    lines = _edited(words, phrases)
     alone = {line[0]: line[2:] for line in lines if line[1] == " "}
-    branches = _branches([line for line in lines if line[1] != " "])
-    del lines
-    records = {}
+    branches, records = _branches([line for line in lines if line[1] != " "]), {}
     for char, readings in characters.items():
         followers, starts, body = branches.get(char, ("", None, b""))
         cells = " ".join(readings), alone.get(char, _UNSEEN), names.costs(char), followers
@@ -183,7 +201,8 @@ def _own_words() -> Iterator[tuple[str, int | None, str, list[str]]]:
 
 def _readings() -> tuple[Readings, dict[str, str]]:
     """The readings of each hanzi, and the source and readings of each word that has a polyphone."""
-    characters = {char: found[:1] for char, found in pypinyin_characters().items() if found}
+    only = cache(lambda pinyin: [pinyin])  # shared by the hanzi that are read alike
+    characters = {char: only(found[0]) for char, found in pypinyin_characters().items() if found}
     for char, *readings in map(str.split, table_lines("readings.txt")):
         characters[char] = readings
 
@@ -193,10 +212,9 @@ def _readings() -> tuple[Readings, dict[str, str]]:
     polyphones = {char for char, readings in characters.items() if len(readings) > 1}
     known = frozenset(characters).issuperset
     stored = cache(lambda char, marked: _stored(numbered(marked), characters[char]))
-    source = package_file("pypinyin", "phrases_dict.json").read_bytes()
     phrases = {
         word: f"{PYPINYIN}{' '.join(map(stored, word, map(itemgetter(0), marked)))}"
-        for word, marked in json.loads(source).items()
+        for word, marked in _pypinyin_phrases()
         if not polyphones.isdisjoint(word) and len(marked) == len(word) and known(word)
     }
     for word, _, _, own in _own_words():

@@ -79,7 +79,7 @@ def test_a_backend_that_cannot_speak_is_one_line(listing, tmp_path, monkeypatch)
     def missing(*_):
         raise ShengyunError("no units")
 
-    monkeypatch.setattr("shengyun.pipeline.backend_for", missing)
+    monkeypatch.setattr("shengyun.pipeline.render", missing)
     assert run("batch", listing, "-o", tmp_path / "out").refused("no units")
 
 

@@ -19,21 +19,37 @@ def smoothing(frames, size, stiffness):
     return system
 
 
-@pytest.mark.parametrize("stiffness", [0, 1, 1e5])
-def test_cyclic_reduction_equals_cholesky_at_any_length(stiffness):
-    for frames in [*range(1, 20), 255, 256, 257, 1001]:
-        system = smoothing(frames, 3, stiffness)
-        columns = [
-            solveh_banded(each[:3], each[3], lower=True) for each in system.transpose(2, 0, 1)
-        ]
-        np.testing.assert_allclose(banded.solve_banded(system).T, columns, atol=1e-9)
+def by_scipy(system):
+    return np.array([solveh_banded(x[:3], x[3], lower=True) for x in system.transpose(2, 0, 1)]).T
 
 
-def test_ties_are_followed_though_the_first_frames_have_none():
-    system = smoothing(200, 2, 50)
-    system[1:3, :2] = 0
-    alone = [banded.solve_banded(system[..., [d]]) for d in range(2)]
-    np.testing.assert_allclose(banded.solve_banded(system), np.hstack(alone), atol=1e-10)
+LENGTHS = [1, 2, 3, 19, 63, 64, 65, 84, 85, 128, 129, 1001, 3500, 7]
+
+
+def test_dimensions_end_to_end_are_solved_as_each_is_alone():
+    for system in (smoothing(frames, 3, 50) for frames in LENGTHS):
+        np.testing.assert_allclose(banded.solve_banded(system), by_scipy(system), atol=1e-9)
+
+
+@pytest.mark.parametrize(("stiffness", "error"), [(0, 1e-12), (1, 1e-4)])
+def test_windows_give_what_cholesky_does_without_it(stiffness, error, monkeypatch):
+    monkeypatch.delattr(banded, "solve_banded")
+    systems = [smoothing(frames, 3, stiffness) for frames in LENGTHS]
+    for system, solved in zip(systems, banded.solve_together(systems), strict=True):
+        np.testing.assert_allclose(solved, by_scipy(system), atol=error)
+
+
+@pytest.mark.parametrize("stiffness", [10, 100, 1e5])
+def test_ties_that_outreach_a_window_are_followed(stiffness):
+    systems = [smoothing(frames, 3, stiffness) for frames in LENGTHS]
+    for system, solved in zip(systems, banded.solve_together(systems), strict=True):
+        np.testing.assert_allclose(solved, by_scipy(system), atol=2 * banded.TOLERANCE)
+
+
+def test_no_solution_depends_on_its_company():
+    systems = [smoothing(frames, 5, 1).astype("f") for frames in LENGTHS]
+    for system, solved in zip(systems, banded.solve_together(systems), strict=True):
+        assert np.array_equal(solved, next(banded.solve_together([system])))
 
 
 @pytest.mark.parametrize("size", [1, 2])
@@ -42,7 +58,7 @@ def test_an_indefinite_system_is_refused(size, frame):
     system = smoothing(9, size, 1)
     system[0, frame] = -1
     with pytest.raises(np.linalg.LinAlgError, match="not all positive"):
-        banded.solve_banded(system)
+        next(banded.solve_together([system]))
 
 
 def test_lapack_is_found_the_usual_way_if_scipy_moves_it(monkeypatch):

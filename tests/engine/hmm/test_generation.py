@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from shengyun.engine.hmm.generation import WINDOWS, generate, with_deltas
+from shengyun.engine.hmm.banded import solve_banded
+from shengyun.engine.hmm.generation import WINDOWS, generate, normal_equations, with_deltas
 
 
 def dense(mean, precision, durations, ends=()):
@@ -49,7 +50,7 @@ def test_steps_of_two_frames_are_the_likeliest_of_the_trajectories_linear_betwee
     knots, frames = 2 * np.arange(-1, steps + 1) + 0.5, np.arange(-1, 2 * steps + 1)
     basis = np.array([np.interp(frames, knots, row) for row in np.eye(steps + 2)]).T
     design = np.vstack([a * basis[:-2] + b * basis[1:-1] + c * basis[2:] for a, b, c in WINDOWS])
-    ours = generate(mean, precision, durations, stride=2)
+    ours = solve_banded(normal_equations(mean, precision, durations, stride=2))[1:-1]
     for d in range(2):
         wanted, weight = (x.repeat(durations, 0)[:, d::2].T.ravel() for x in (mean, precision**0.5))
         best = np.linalg.lstsq(design * weight[:, None], wanted * weight)[0]

@@ -47,7 +47,9 @@ def test_the_numpy_vocoder_is_the_one_trained_through(given, rate):
     framing, (mcep, noise) = Framing.for_recordings(rate), NETWORK(*given)
     noise, log_f0 = noise.clip(1e-6, 1 - 1e-6), np.log(np.geomspace(90, 500, 2 * len(mcep)))
     vocoder = vocoder_for(framing)
-    tensors = (torch.from_numpy(x)[None] for x in (mcep, noise, vocoder.noise_spectra(len(mcep))))
+    tensors = (
+        torch.tensor(x.copy())[None] for x in (mcep, noise, vocoder.noise_spectra(len(mcep)))
+    )
     cepstra, shares, spectra = tensors
     theirs = TorchVocoder(framing)(cepstra, shares.logit(), log_f0[None], spectra)[0]
     assert theirs.std() > 0.02

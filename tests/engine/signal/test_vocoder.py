@@ -8,7 +8,7 @@ from shengyun.engine.signal.analysis import analyse, pysptk
 from shengyun.engine.signal.frames import Framing, at_steps, warp
 from shengyun.engine.signal.loudness import CEILING, limit
 from shengyun.engine.signal.pitch import SEARCH_RANGE, speaker_range, track_pitch
-from shengyun.engine.signal.vocoder import BANDS, BLOCK, PULSE_BANDS, Vocoder, noise_shares
+from shengyun.engine.signal.vocoder import BANDS, BLOCK, PULSE_BANDS, SHARING, Vocoder, noise_shares
 
 FRAMINGS = [Framing.for_recordings(rate) for rate in (16000, 22050)]
 
@@ -76,6 +76,9 @@ def test_blocks_and_tables_give_what_the_equations_do_a_step_at_a_time(framing, 
     warped = warp(np.linspace(0, np.pi, size // 2 + 1), framing.alpha)
     bands, sound = np.linspace(0, np.pi, BANDS), np.zeros((frames + 4) * hop)
     dispersion = np.exp(-1j * np.pi * 5e-7 * np.fft.rfftfreq(size, 1 / framing.sample_rate) ** 2)
+    shared = np.flatnonzero(warped >= bands[PULSE_BANDS])
+    shared = shared[len(shared) % SHARING :].reshape(-1, SHARING)
+    warped[shared] = warped[shared].mean(1, keepdims=True)
     for t in range(frames):
         window = train[t * hop // 2 :][:hop] * np.bartlett(hop + 1)[:-1]
         pulses = np.pad(np.fft.rfft(window, size // 2), (0, size // 4)) * dispersion
