@@ -2,8 +2,8 @@
 
 usage: python bench/units_steps.py SENTENCES.tsv FOLDER [--voice DIR] [--first 16] [--natural]
 
-The steps are `joins` alone, joins with `timing`, joins with `pitch`, `both`, and `postfilter`,
-which is what the backend says.
+The steps are `joins` alone, joins with `timing`, joins with `pitch`, `both`, `postfilter`, and
+`equaliser`, which is what the backend says. That last needs a plan, so --natural has none.
 
 With --natural, SENTENCES.tsv is a corpus by the voice's speaker that its units were not made from,
 and the targets are measured from those readings. There are then two more folders: `recordings`,
@@ -109,7 +109,9 @@ def natural(corpus: str, first: int, backend: UnitBackend) -> Iterator[Sounds]:
 def planned(listing: str, first: int, backend: UnitBackend) -> Iterator[Sounds]:
     options = Options.of(backend.voice, "units")
     read = [each for _, text in sorted(read_list(listing))[:first] for each in sentences(text)]
-    return (by_step(backend.targets(each), backend) for each in plan(read, options))
+    plans = plan(read, options)
+    for each, (whole, _) in zip(plans, backend.render(plans, options.style)):
+        yield by_step(backend.targets(each), backend) | {"equaliser": whole}
 
 
 def main() -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import repeat
 
 import numpy as np
 
@@ -51,6 +52,9 @@ class UnitBackend:
         # Units that were built from another speaker are spoken at that speaker's pitch.
         apart = (sum(theirs.pitch_range) - sum(own.pitch_range)) / 2
         self._offset = apart if abs(apart) > _SAME_SPEAKER else 0.0
+        # The default voice may have been given anyone's units, and another voice has its own.
+        are_own = not self._offset and (theirs.name == voice.name or not voice.is_default)
+        self._is_guided = are_own and voice.network is not None
 
     @staticmethod
     def suits(voice: Voice, plan: Plan) -> bool:
@@ -61,20 +65,25 @@ class UnitBackend:
         return self.store.weights if learnt is None else learnt
 
     def render(self, plans: Sequence[Plan], style: Style) -> Iterator[Rendered]:
-        return (self._render(plan, style) for plan in plans)
+        guides = self._generate(plans, style.pitch) if self._is_guided else repeat(None)
+        return (self._render(plan, style, guide) for plan, guide in zip(plans, guides))
 
-    def _render(self, plan: Plan, style: Style) -> Rendered:
+    def _render(self, plan: Plan, style: Style, guide: np.ndarray | None) -> Rendered:
         slots = self.slots(plan, style.pitch)
-        choices, generated, other = self.select(slots), {}, ""
+        choices, generated = self.select(slots), {}
         if None in choices:
-            samples, other = self._generate(plan, style.pitch)
+            samples = guide
+            if samples is None or style.pitch:
+                unshifted = replace(plan, log_f0=plan.log_f0 - style.pitch * SEMITONE)
+                samples = next(self._generate([unshifted], 0))
             generated = {
                 index: generated_unit(samples, slot.target, self.voice.acoustics.framing)
                 for index, (slot, choice) in enumerate(zip(slots, choices))
                 if choice is None
             }
         units = place_units(slots, choices, self.store, generated)
-        samples = concatenate(units, self.store.speaker, len(plan.log_f0), style.pitch)
+        samples = concatenate(units, self.store.speaker, len(plan.log_f0), style.pitch, guide)
+        other = "hybrid" if self.voice.network else "hmm"
         return samples, [other if choice is None else "units" for choice in choices]
 
     def select(self, slots: Sequence[Slot]) -> list[int | None]:
@@ -88,13 +97,13 @@ class UnitBackend:
         period = self.voice.acoustics.framing.period
         return targets_of(plan, period, self.store.levels, shift - self._offset / SEMITONE)
 
-    def _generate(self, plan: Plan, shift: float) -> tuple[np.ndarray, str]:
-        """The sentence at its targets' pitch, by the voice's best other backend, and its name."""
-        plan = replace(plan, log_f0=plan.log_f0 + self._offset - shift * SEMITONE)
+    def _generate(self, plans: Sequence[Plan], shift: float) -> Iterator[np.ndarray]:
+        """By the voice's best other backend, at the pitch of the units' speaker."""
+        plans = [replace(plan, log_f0=plan.log_f0 + self._offset) for plan in plans]
         acoustics, network = self.voice.acoustics, self.voice.network
         if network is None:
-            return next(parametric.render([plan], acoustics)), "hmm"
-        return next(hybrid.render([plan], acoustics, network, self._offset / SEMITONE)), "hybrid"
+            return parametric.render(plans, acoustics)
+        return hybrid.render(plans, acoustics, network, shift + self._offset / SEMITONE)
 
 
 def judgements_of(voice: Voice) -> JudgementStore:

@@ -14,9 +14,18 @@ def frames_of(samples: np.ndarray, size: int, hop: int) -> np.ndarray:
     return np.ndarray((count, size), samples.dtype, samples, strides=strides)
 
 
+def add_at(samples: np.ndarray, starts: np.ndarray, pieces: np.ndarray) -> None:
+    """Overlap-add (pieces, size) into contiguous samples, each at its start. The starts rise."""
+    spans = frames_of(samples, size := pieces.shape[1], 1)
+    apart = -(-size // int((starts[1:] - starts[:-1]).min(initial=size)))
+    for first in range(apart):  # pieces that are so far apart do not overlap
+        spans[starts[first::apart]] += pieces[first::apart]
+
+
 def stft(samples: np.ndarray, window: np.ndarray, hop: int, size: int | None = None) -> np.ndarray:
     """(frames, bins) spectra of `frames_of` the samples, by FFTs of `size` or the window's."""
-    return np.fft.rfft(frames_of(samples, len(window), hop) * window, size)
+    frames = frames_of(samples, len(window), hop) * (window * (size or len(window)))
+    return np.fft.rfft(frames, size, norm="forward")  # unscaled, it works in doubles
 
 
 def invertible_stft(samples: np.ndarray, hop: int, window_hops: int) -> np.ndarray:

@@ -17,7 +17,7 @@ from functools import cache
 import numpy as np
 
 from shengyun.engine.signal.frames import BAND_WIDTH, STRIDE, Framing, warp
-from shengyun.engine.signal.stft import frames_of
+from shengyun.engine.signal.stft import add_at, frames_of
 
 BANDS = 16  #: at which the share of noise is given, evenly on the warped scale from 0 to Nyquist
 PULSE_BANDS = 11  #: those that can have pulses: up to 4.9 kHz at 22.05 kHz. More gain nothing.
@@ -149,10 +149,7 @@ class Vocoder:
         inner.reshape(-1, step)[:] = np.sqrt(means * self.step, dtype="f")[:, None] / -step
         pulses = _pulses().take(places % _SUBSAMPLES, 0)
         pulses *= np.sqrt(self.step / reached, dtype="f")[:, None]
-        spans, firsts = frames_of(train, _TAPS, 1), places // _SUBSAMPLES + 1
-        turns = int((_TAPS + 1) * cycles.max() / step) + 1  # so that those of one turn do not touch
-        for turn in range(turns):
-            spans[firsts[turn::turns]] += pulses[turn::turns]
+        add_at(train, places // _SUBSAMPLES + 1, pulses)
         return inner
 
     def noise_spectra(self, steps: int, start: int = 0) -> np.ndarray:

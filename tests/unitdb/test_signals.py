@@ -214,6 +214,20 @@ def test_the_postfilter_lowers_noise_between_harmonics_and_spares_a_hiss():
     )
 
 
+@pytest.mark.parametrize(("apart", "moved"), [(0, 0), (10, 6), (-10, -6), (40, 8)])
+def test_the_equaliser_moves_a_band_most_of_the_way_to_its_guide_and_no_other(apart, moved):
+    noises = np.random.default_rng(3).normal(0, 0.02, (2, 400 * HOP))
+    hertz = np.fft.rfftfreq(400 * HOP, 1 / RATE)
+    guide = np.fft.irfft(np.fft.rfft(noises[1]) * 10 ** (apart / 20 * (hertz > 4000)))
+    hiss, guide = noises[0].astype("f"), guide.astype("f")
+    before, after = np.abs(
+        np.fft.rfft([hiss, postfilter(hiss, np.zeros(400), FRAMING, 185, guide)])
+    )
+    for band, change in ((hertz > 6000, moved), ((hertz > 400) & (hertz < 2500), 0)):
+        assert decibels(after[band]) - decibels(before[band]) == pytest.approx(change, abs=0.6)
+    assert np.corrcoef(before[hertz > 6000], after[hertz > 6000])[0, 1] > 0.9  # its own noise
+
+
 def test_a_trackers_leap_in_creak_is_not_believed():
     pitch = np.concatenate([np.linspace(100, 91, 30), np.zeros(3), np.full(10, 99)])
     level = np.repeat([-20.0, -35.0], [30, 13])

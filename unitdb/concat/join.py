@@ -39,16 +39,25 @@ def place_units(
 
 
 def concatenate(
-    units: Sequence[PlacedUnit], speaker: Speaker, frames: int, shift: float = 0.0
+    units: Sequence[PlacedUnit],
+    speaker: Speaker,
+    frames: int,
+    shift: float = 0.0,
+    guide: np.ndarray | None = None,
 ) -> np.ndarray:
-    """`hop` samples for each of `frames`, `shift` semitones above the units' targets."""
+    """`hop` samples for each of `frames`, `shift` semitones above the units' targets.
+
+    guide: as many samples, at that pitch, toward which they are equalised.
+    """
     hop = speaker.framing.hop
     out, ramp = np.zeros(frames * hop, np.float32), np.linspace(0, 1, hop, dtype=np.float32)
     for run in adjusted_runs(units):
-        samples = out[run[0].placed.target.start * hop : run[-1].placed.target.end * hop]
+        span = slice(run[0].placed.target.start * hop, run[-1].placed.target.end * hop)
+        samples, wanted = out[span], None if guide is None else guide[span]
         voiced = np.concatenate([each.voiced for each in run])
         floor = f0_floor(speaker) * 2 ** (shift / 12)
-        samples[:] = postfilter(render_run(run, speaker, shift), voiced, speaker.framing, floor)
+        joined = render_run(run, speaker, shift)
+        samples[:] = postfilter(joined, voiced, speaker.framing, floor, wanted)
         samples[:hop] *= ramp
         samples[-hop:] *= ramp[::-1]
     return out

@@ -8,6 +8,7 @@ import numpy as np
 
 from shengyun.engine.signal.frames import Framing
 from shengyun.engine.signal.stft import high_pass, inverse_stft, invertible_stft
+from shengyun.unitdb.concat.equaliser import equalising_gain
 
 _DEEPENING = 0.4  # a gap of 20 dB becomes one of 28; chosen by Distill-MOS and NISQA-TTS
 _WINDOW_PERIODS = 3.3  # of the speaker's lowest pitch, so that harmonics stand apart
@@ -18,9 +19,16 @@ _REACH = sum(_SPANS) // 2  # bins on either side in which a harmonic is looked f
 
 
 def postfilter(
-    samples: np.ndarray, voiced: np.ndarray, framing: Framing, floor_hertz: float
+    samples: np.ndarray,
+    voiced: np.ndarray,
+    framing: Framing,
+    floor_hertz: float,
+    guide: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Only the frames that are `voiced` are deepened, but all lose what lies below the voice."""
+    """Only the frames that are `voiced` are deepened, but all lose what lies below the voice.
+
+    With the samples of a `guide`, the same spectra also go through the equaliser.
+    """
     hop = _WINDOW_PERIODS / _WINDOW_HOPS * framing.sample_rate / floor_hertz
     hop = _QUICK_FFT * max(round(hop / _QUICK_FFT), 1)
     spectra = invertible_stft(samples, hop, _WINDOW_HOPS)
@@ -36,5 +44,8 @@ def postfilter(
     gain *= depth[:, None].astype(np.float32)
     np.exp(gain, out=gain)
     gain *= high_pass(spectra.shape[1], framing.sample_rate, floor_hertz)
+    if guide is not None:
+        wanted = np.abs(invertible_stft(guide, hop, _WINDOW_HOPS))
+        gain *= equalising_gain(np.abs(spectra) * gain, wanted, framing.sample_rate)
     spectra *= gain
     return inverse_stft(spectra, hop, len(samples))

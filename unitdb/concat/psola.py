@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shengyun.engine.signal.stft import frames_of
+from shengyun.engine.signal.stft import add_at, frames_of
 
 _PHASES = 32  # places between two samples
 _FADE_GRAINS = 3  # on either side of a voiced join, in which both units sound
@@ -57,10 +57,7 @@ def overlap_add(
     whole, part = np.divmod(np.rint(grains.places * _PHASES).astype(int), _PHASES)
     spectra *= delays[part]
     out = np.zeros(max(length, whole[-1]) + size, np.float32)
-    spans = frames_of(out, size, 1)
-    cut, apart = np.fft.irfft(spectra), -(-size // np.diff(whole).min(initial=size))
-    for first in range(apart):  # grains that are so far apart do not overlap
-        spans[whole[first::apart]] += cut[first::apart]
+    add_at(out, whole, np.fft.irfft(spectra))
     return out[size // 2 :][:length]
 
 

@@ -16,8 +16,11 @@ from command_line import run
 
 import shengyun
 from shengyun.frontend.labels import PHONE_ID
+from shengyun.options import UNITS_TEMPO
+from shengyun.unitdb.build.frame_features import measure
 from shengyun.unitdb.weights.training import EQUAL_WEIGHTS, MOST_WEIGHT
 from shengyun.voices.units import manifest
+from shengyun.voices.units.build import store_units
 from shengyun.voices.units.download import Origin, check_out
 from shengyun.voices.units.manifest import Manifest, ManifestEntry, digest_of
 from shengyun.voices.voice import save_voice
@@ -106,6 +109,21 @@ def test_the_network_says_a_missing_syllable_with_no_seam(toy, home, pitch):
     seamless = shengyun.synthesize("妈拉妈", pitch=pitch, pitch_range=0)
     step, natural = (np.abs(np.diff(levels(each))).max() for each in (speech, seamless))
     assert step < natural + 4 and levels(speech).min() > -36
+
+
+@pytest.mark.parametrize("pitch", [0, -5])
+def test_units_are_equalised_toward_the_network_of_their_own_speaker_alone(tmp_path, home, pitch):
+    base = shengyun.Voice.load()
+    sources, apart = toy_units.record(tmp_path), {}
+    guide = shengyun.synthesize("妈细苏", speed=UNITS_TEMPO, pitch=pitch).samples
+    for name in (base.name, "another"):
+        speaker = replace(toy_units.SPEAKER, name=name, pitch_range=base.acoustics.pitch_range)
+        store_units(home / "units.db", speaker, sources, lambda _: EQUAL_WEIGHTS)
+        samples = shengyun.synthesize("妈细苏", backend="units", pitch=pitch).samples
+        ours, theirs = (measure(x, toy_units.FRAMING) for x in (samples, guide))
+        loud = theirs.level > theirs.level.max() - 20
+        apart[name] = np.linalg.norm(ours.cepstra - theirs.cepstra, axis=1)[loud].mean()
+    assert apart[base.name] < 0.7 * apart["another"]
 
 
 def test_any_text_and_style_give_finite_sound_as_long_as_the_hmms(toy, home):
