@@ -26,8 +26,8 @@ def equalising_gain(sizes: np.ndarray, guide: np.ndarray, sample_rate: int) -> n
 
 
 def _smoothed(power: np.ndarray) -> np.ndarray:
-    held = power.take(np.arange(len(power) + _FRAMES - 1) - _FRAMES // 2, 0, mode="clip")
-    return sum(held[at : at + len(power)] for at in range(_FRAMES)) / _FRAMES + _FLOOR
+    frames = np.arange(len(power)) + np.arange(_FRAMES)[:, None] - _FRAMES // 2
+    return power.take(frames, 0, mode="clip").mean(0) + _FLOOR
 
 
 @cache
