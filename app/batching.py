@@ -8,8 +8,8 @@ from shengyun.frontend.script import Script
 from shengyun.frontend.text import scripts
 from shengyun.frontend.text.splitting import may_have_markup
 
-#: Characters in a full batch: over a minute of speech. More gains nothing, and costs memory.
-BATCH_CHARACTERS = 300
+#: Characters in a full batch: over a minute of speech. More gains little, and costs memory.
+BATCH_CHARACTERS = 400
 _LEAST_WEIGHT = 10  # characters that even a bare pause counts for
 #: With this much in hand past one sentence, the next is whole: it is twice the longest stretch.
 #: That does not hold of markup, such as a <think> block, which may be of any length.

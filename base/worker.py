@@ -15,6 +15,7 @@ import sys
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
+from types import SimpleNamespace
 from typing import IO, Any
 
 from shengyun.base.errors import ShengyunError
@@ -35,6 +36,7 @@ class Worker:
         self._process: subprocess.Popen[bytes] | None = None
         if fork:
             (read, request), (reply, write) = os.pipe(), os.pipe()
+            _widen(reply)
             self._pipes: list[Any] = [os.fdopen(request, "wb"), os.fdopen(reply, "rb")]
             self._pid = os.fork()
             if not self._pid:
@@ -93,6 +95,15 @@ class Worker:
         self._pipes[1].close()
 
 
+def _widen(pipe: int) -> None:
+    """So that a worker need not wait for each 64 KB of a reply to be read."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 1 << 20)
+
+
 def main() -> None:
     """The life of a fresh interpreter."""
     nowhere = os.open(os.devnull, os.O_RDWR)  # first, so that it fills a missing stderr's place
@@ -117,12 +128,19 @@ def _serve(requests: IO[bytes], replies: IO[bytes]) -> None:
         try:
             if pickled:
                 function = pickle.loads(pickled)
-            reply = pickle.dumps((function(pickle.loads(item)), None), pickle.HIGHEST_PROTOCOL)
+            reply = _pickled((function(pickle.loads(item)), None))
         except Exception as error:
             error.__dict__["__notes__"] = [f"In a worker:\n{traceback.format_exc()}"]
-            reply = pickle.dumps((None, error))
-        replies.write(reply)
+            reply = _pickled((None, error))
+        replies.writelines(reply)
         replies.flush()
+
+
+def _pickled(reply: object) -> list[bytes]:
+    """In pieces, among which large arrays are views and not copies."""
+    pieces: list[bytes] = []
+    pickle.dump(reply, SimpleNamespace(write=pieces.append), pickle.HIGHEST_PROTOCOL)
+    return pieces
 
 
 def _receive(requests: IO[bytes], tasks: "queue.SimpleQueue[Any]") -> None:

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 Sink = Callable[[Iterable[np.ndarray]], None]
 
+_YOUNG_OBJECTS = 50_000  # between collections: more than a batch makes, and they have no cycles
 _WORTH_SHARING = 1000  # characters; a shorter text is spoken before workers could start
 
 
@@ -54,6 +55,7 @@ def command(
     """
     options = options_of(flags, encoding)
     gc.freeze()  # what is loaded lasts to the end, so the collector need not look through it
+    gc.set_threshold(_YOUNG_OBJECTS)
     format = format or ("wav" if output in (None, "-") else audio.format_of(output))
     integers = audio.takes_integers(options.voice.sample_rate, format, sample_rate)
     sink = _sink(output, options.voice.sample_rate, format, sample_rate, jobs)

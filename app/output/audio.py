@@ -44,6 +44,7 @@ FORMATS = {
 RATE_RANGE = (8000, 96000)
 
 _LOSSLESS = ("wav", "flac", "pcm")
+_BUFFER = 1 << 20  # bytes; the system takes large writes for less
 _BLOCK = 1 << 16  # samples at a time; libvorbis overflows the stack on millions at once
 #: A constant 64 kbit/s at 16 to 24 kHz: a player can tell length from size
 _MP3 = {"bitrate_mode": "CONSTANT", "compression_level": 0.6}
@@ -101,7 +102,10 @@ def save(
     """Write a file whole or not at all. A bad path is refused before any part is asked for."""
     format = format or format_of(path)
     # The scratch file is new. Truncating it would make ext4 write it out as soon as it is closed.
-    with replacing(path) as scratch, scratch.open("r+b" if scratch.is_file() else "wb") as file:
+    with (
+        replacing(path) as scratch,
+        scratch.open("r+b", _BUFFER) if scratch.is_file() else scratch.open("wb") as file,
+    ):
         if file.seekable():
             write(file, parts, sample_rate, format, out_rate, threads)
         else:

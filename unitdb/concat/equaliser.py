@@ -12,6 +12,7 @@ from shengyun.engine.signal.vocoder import tents
 
 _SHARE = 0.6  # of the way to the guide, in dB
 _BANDS, _LOWEST, _KNEE = 18, 230, 1200  # evenly in log(1 + Hz / _KNEE), from the lowest up
+_LOW_BANDS = 3  # to 750 Hz, which move half as far: all of it costs 0.25 of NISQA-TTS
 _FRAMES = 5  # over which a band's power is taken: about 30 ms
 _MOST_LIFT, _MOST_CUT = 8, 16  # dB
 _FLOOR = 1e-4  # of a band's power, some 50 dB below a vowel's
@@ -22,6 +23,7 @@ def equalising_gain(sizes: np.ndarray, guide: np.ndarray, sample_rate: int) -> n
     bands = _bands(sizes.shape[1], sample_rate)
     ratio = _smoothed(np.square(guide) @ bands.T) / _smoothed(np.square(sizes) @ bands.T)
     decibels = (10 * _SHARE * np.log10(ratio)).clip(-_MOST_CUT, _MOST_LIFT)
+    decibels[:, :_LOW_BANDS] /= 2
     return np.exp(decibels * np.float32(np.log(10) / 20) @ bands)
 
 
