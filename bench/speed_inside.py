@@ -56,7 +56,8 @@ class Stopwatch:
 
         def timed_steps(*arguments: Any, **options: Any) -> Iterator[Any]:
             steps = function(*arguments, **options)
-            return iter(lambda: self._call(stage, next, steps, None), None)
+            while (step := self._call(stage, next, steps, None)) is not None:
+                yield step
 
         setattr(owner, name, timed_steps if inspect.isgeneratorfunction(function) else timed)
 
