@@ -54,14 +54,6 @@ _INTO_INITIAL = 0.3  # share of a voiced initial that bears the tone
 _HOLD, _ARRIVE = 0.15, 0.3  # shares of the gap between two tones that each keeps for itself
 _AUDIBLE = np.log([40, 1200])  # Hz; the extremes of the options together would pass these
 _LEAST_GLIDE, _FULL_FALL = 0.42, 0.85  # of the way from line to line
-# In connected speech a tone starts where the last one left off, and moves late: the words that the
-# HMMs learnt from, said alone, do not. A recogniser hears these shapes better.
-_LATE_GLIDES = {
-    SECOND: ((PLACES - 0.35) / 0.6).clip(0, 1) ** 1.3,
-    FOURTH: -(((PLACES - 0.25) / 0.7).clip(0, 1) ** 1.3),
-}
-_HALF_THIRD = -0.35 * np.minimum(1.5 * PLACES - 0.3, 1)  # added to one that does not rise again
-_LOWERING = 0.6  # of the fitted final lowering; with all of it, last tones are heard as falls
 _UNDERSHOOT = 0.75  # a tone in connected speech falls short of its whole shape
 
 
@@ -182,7 +174,7 @@ def sentence_lines(
         ending[run.start + _last_clause(sentence) : run.stop] = True
     rise = tune.lift + tune.rise * ending * onsets.final_lowering**3
     onsets = onsets._replace(
-        final_lowering=onsets.final_lowering * np.where(ending, _LOWERING * tune.lowering, 1)
+        final_lowering=onsets.final_lowering * np.where(ending, tune.lowering, 1)
     )
     if style.intonation == "median":
         lines = model.median.at(onsets) + np.array([[0.5], [-0.5]]) * model.width
@@ -222,12 +214,9 @@ def _tones(contexts: np.ndarray, shapes: np.ndarray, model: Intonation) -> np.nd
     lowest = np.minimum.accumulate(np.where(past_peak, shapes, np.inf), axis=1)
     shapes = np.minimum(shapes, lowest)
     shapes[tone == NEUTRAL] = 0
-    for gliding, glide in _LATE_GLIDES.items():
-        shapes[tone == gliding] = np.ptp(shapes[tone == gliding], axis=1)[:, None] * glide
     tones = shapes + (model.levels[tone] - shapes.mean(1))[:, None] + model.coarticulation(contexts)
     # No context may flatten a rise or a fall, and before a pause a fall goes all the way.
     final = following == 0
-    tones[(tone == THIRD) & ~final] += _HALF_THIRD
     to_rise = _LEAST_GLIDE - (tones[:, -1] - tones.min(1))
     to_fall = np.where(final, _FULL_FALL, _LEAST_GLIDE) - (tones.max(1) - tones[:, -1])
     tilt = np.maximum(to_rise, 0) * (tone == SECOND) - np.maximum(to_fall, 0) * (tone == FOURTH)

@@ -33,9 +33,6 @@ _PAUSE_ELASTICITY = 1.3
 _CONSONANT_ELASTICITY = {False: 0.65, True: 0.8}  # by whether initials hold their own closures
 _EMPHASIS_STRETCH = 0.12  # log length, for each step of emphasis
 _MAX_CONSONANT_SHARE = 0.65
-# When a phone is said faster than it was recorded, its long, steady states give way most: their
-# shares are raised to the power of its shortening, down to this.
-_LEAST_UNEVENNESS = 0.6
 _EVERY_STATE_SPEED = 2.0  # up to which no state is passed over
 # A voice without closure states has the closure before a burst in the last state of the rhyme
 # before it. Shortened as a vowel is, it would be smoothed away. So that state's share grows.
@@ -70,8 +67,6 @@ class Rhythm:
             before_stop = IS_RHYME[labels.column("C")] & HAS_CLOSURE[labels.column("R")]
             means[before_stop, -1] *= _CLOSURE_SHARE
         frames, shares = seconds / voice.framing.period, np.maximum(means - 1, 0.05)
-        if voice.closure_states:
-            shares **= (frames / means.sum(1)).clip(_LEAST_UNEVENNESS, 1)[:, None]
         return state_frames(frames, shares, speed, batch.phones)
 
     def faster(self, speed: float) -> "Rhythm":

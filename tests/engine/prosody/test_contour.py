@@ -77,17 +77,6 @@ def test_a_third_tone_rises_again_only_before_a_pause():
     assert np.mean(half[-4:]) < half.min() + 0.7
 
 
-def test_within_a_phrase_a_third_tone_falls_and_a_rise_or_a_fall_comes_late():
-    (planned,) = plan(list(sentences("他想吃糖和四颗花生。")), Options.of())
-    third, second, fourth = (
-        planned.log_f0[np.linspace(rhyme + 3, end - 4, 3).astype(int)] * 12 / np.log(2)
-        for _, rhyme, end in planned.spans.T[[1, 3, 5]]
-    )
-    assert third[2] < third[0] - 1
-    assert second[2] - second[1] > 2 * abs(second[1] - second[0])
-    assert fourth[1] - fourth[2] > 1.5 * abs(fourth[0] - fourth[1])
-
-
 def test_a_fourth_tone_falls_all_the_way_before_a_pause():
     assert rise(contours("我们一起吃面。")[-1]) < -3
 
