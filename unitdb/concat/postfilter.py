@@ -10,7 +10,7 @@ from shengyun.engine.signal.frames import Framing
 from shengyun.engine.signal.stft import high_pass, inverse_stft, invertible_stft
 from shengyun.unitdb.concat.equaliser import equalising_gain
 
-_DEEPENING = 0.5  # a gap of 20 dB becomes one of 30; chosen by Distill-MOS and NISQA-TTS
+_DEEPENING = 0.4  # a gap of 20 dB becomes one of 28; chosen by Distill-MOS and NISQA-TTS
 _WINDOW_PERIODS = 3.3  # of the speaker's lowest pitch, so that harmonics stand apart
 _WINDOW_HOPS = 3  # two, with a sine window, cost 0.08 of Distill-MOS
 _QUICK_FFT = 32  # a hop that is a multiple of this gives a window with small factors

@@ -123,7 +123,7 @@ def test_units_are_equalised_toward_the_network_of_their_own_speaker_alone(tmp_p
         ours, theirs = (measure(x, toy_units.FRAMING) for x in (samples, guide))
         loud = theirs.level > theirs.level.max() - 20
         apart[name] = np.linalg.norm(ours.cepstra - theirs.cepstra, axis=1)[loud].mean()
-    assert apart[base.name] < 0.7 * apart["another"]
+    assert apart[base.name] < 0.8 * apart["another"]
 
 
 def test_any_text_and_style_give_finite_sound_as_long_as_the_hmms(toy, home):
